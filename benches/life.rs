@@ -4,26 +4,21 @@
 #[allow(dead_code)]
 #[path = "../fixtures/life.rs"]
 mod edges;
+mod gauge;
 
 use anyhow::{Result, ensure};
+use gauge::{median, seconds};
 use rusqlite::Connection;
 use rusqlite::types::Value;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
 
 const ROUNDS: usize = 5;
 const ROWS: usize = 100_000;
 const FIT: &str = "fit --db ours.db --tool ball --material H13 --change-time 120 --edge-cost 35 --machine-rate 90";
 
 type Work<'a> = &'a dyn Fn() -> Result<()>;
-
-fn timed(work: impl FnOnce() -> Result<()>) -> Result<f64> {
-    let start = Instant::now();
-    work()?;
-    Ok(start.elapsed().as_secs_f64())
-}
 
 /// Runs the program, which must say `expected`.
 fn life(folder: &Path, arguments: &str, expected: &str) -> Result<()> {
@@ -51,12 +46,6 @@ fn fetch(path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
-}
-
 fn main() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (folder, table) = (scratch.path(), edges::Dice(1).table("ball", ROWS, 0.2));
@@ -78,7 +67,7 @@ fn main() -> Result<()> {
     ];
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
-        rounds.push(runs.iter().map(|(.., run)| timed(run)).collect::<Result<Vec<f64>>>()?);
+        rounds.push(runs.iter().map(|(.., run)| seconds(run)).collect::<Result<Vec<f64>>>()?);
         ["peer.db", "ours.db", "book.db"].iter().try_for_each(|name| fs::remove_file(folder.join(name)))?;
     }
     println!("| Run | Seconds | Times as long as SQLite alone |\n|---|---|---|");

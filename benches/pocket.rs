@@ -1,14 +1,15 @@
 //! Times whole runs of `truefeed pocket` with six tools, at two sizes of outline in turn, and
 //! measures peak memory: `cargo bench --bench pocket`.
 
-use anyhow::{Result, ensure};
+mod gauge;
+
+use anyhow::{Context, Result};
+use gauge::{Cost, cost};
 use std::f64::consts::TAU;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
-use wait4::Wait4;
 
 const ROUNDS: usize = 3;
 const VERTICES: [usize; 2] = [2000, 20_000];
@@ -42,11 +43,10 @@ fn drawing(vertices: usize, roughness: f64) -> Result<String> {
 fn run(folder: &Path, drawing: &str) -> Result<[f64; 3]> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_truefeed"));
     command.args(["pocket", drawing]).args(POCKET.split_whitespace()).current_dir(folder);
-    let start = Instant::now();
-    let used = command.stderr(fs::File::create(folder.join("words"))?).spawn()?.wait4()?;
-    ensure!(used.status.success(), "{}", fs::read_to_string(folder.join("words"))?);
-    let busy = used.rusage.utime + used.rusage.stime;
-    Ok([start.elapsed().as_secs_f64(), busy.as_secs_f64(), used.rusage.maxrss as f64 / 1e6])
+    let words = folder.join("words");
+    let Cost { seconds, busy, megabytes } = cost(command.stderr(fs::File::create(&words)?))
+        .with_context(|| fs::read_to_string(&words).unwrap_or_default())?;
+    Ok([seconds, busy, megabytes])
 }
 
 fn main() -> Result<()> {
@@ -61,11 +61,7 @@ fn main() -> Result<()> {
         }
         let round = |_| files.iter().map(|file| run(folder.path(), file)).collect::<Result<Vec<_>>>();
         let rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
-        let median = |size: usize, figure: usize| {
-            let mut values: Vec<f64> = rounds.iter().map(|round| round[size][figure]).collect();
-            values.sort_by(f64::total_cmp);
-            values[ROUNDS / 2]
-        };
+        let median = |size: usize, figure: usize| gauge::median(rounds.iter().map(|round| round[size][figure]));
         for (size, vertices) in VERTICES.into_iter().enumerate() {
             let [seconds, busy, megabytes] = [0, 1, 2].map(|figure| median(size, figure));
             println!(

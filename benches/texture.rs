@@ -1,12 +1,13 @@
 //! Times whole runs of `truefeed texture` on the published 800 × 800 case, the search and the published
 //! gradient method in turn, with `truefeed finish` beside them: `cargo bench --bench texture`.
 
-use anyhow::{Context, Result, ensure};
+mod gauge;
+
+use anyhow::{Context, Result};
+use gauge::{Cost, cost};
 use serde_json::Value;
 use std::fs::{self, File};
 use std::process::Command;
-use std::time::Instant;
-use wait4::Wait4;
 
 const ROUNDS: usize = 3;
 const FINISH: &str = "finish --tool-diameter 10 --flutes 2 --ap 0.2 --area 400 --max-rpm 12000 --max-ra 1 \
@@ -24,12 +25,9 @@ fn run(arguments: &str, field: &str) -> Result<[f64; 4]> {
     let answer = tempfile::NamedTempFile::new()?;
     let mut command = Command::new(env!("CARGO_BIN_EXE_truefeed"));
     command.args(arguments.split_whitespace()).arg("--json").stdout(File::create(&answer)?);
-    let start = Instant::now();
-    let used = command.spawn()?.wait4()?;
-    let seconds = start.elapsed().as_secs_f64();
-    ensure!(used.status.success(), "truefeed {arguments} failed");
+    let Cost { seconds, busy, megabytes } = cost(&mut command)?;
     let result = serde_json::from_slice::<Value>(&fs::read(&answer)?)?[field].as_f64().context("no result")?;
-    Ok([seconds, (used.rusage.utime + used.rusage.stime).as_secs_f64(), used.rusage.maxrss as f64 / 1e6, result])
+    Ok([seconds, busy, megabytes, result])
 }
 
 fn main() -> Result<()> {
@@ -39,11 +37,7 @@ fn main() -> Result<()> {
             runs.push(run(arguments, field)?);
         }
     }
-    let median = |runs: &[[f64; 4]], which: usize| {
-        let mut values: Vec<f64> = runs.iter().map(|run| run[which]).collect();
-        values.sort_by(f64::total_cmp);
-        values[values.len() / 2]
-    };
+    let median = |runs: &[[f64; 4]], which: usize| gauge::median(runs.iter().map(|run| run[which]));
     println!(
         "| Run | Seconds | CPU seconds | CPU, as a share of the first | Peak MB | Result |\n|---|---|---|---|---|---|"
     );

@@ -3,6 +3,7 @@
 //! optimize` for each program. It reads /proc, so it needs Linux: `cargo bench --bench watch`.
 //! `TRUEFEED` may give the full path of another build to measure.
 
+mod gauge;
 #[allow(dead_code)]
 #[path = "../fixtures/jobs.rs"]
 mod jobs;
@@ -99,8 +100,8 @@ fn delays(folder: &Path, first: usize) -> Result<String> {
         wait_for(&result)?;
         seconds.push(start.elapsed().as_secs_f64());
     }
-    seconds.sort_by(f64::total_cmp);
-    Ok(format!("{:.2} s, at most {:.2} s", seconds[4], seconds[8]))
+    let longest = seconds.iter().copied().fold(0.0, f64::max);
+    Ok(format!("{:.2} s, at most {longest:.2} s", gauge::median(seconds)))
 }
 
 fn main() -> Result<()> {
@@ -127,18 +128,13 @@ fn main() -> Result<()> {
     drop(watcher);
 
     let time = |lines: &[String]| {
-        let start = Instant::now();
-        for line in lines {
-            ensure!(truefeed(folder, line).status()?.success(), "{line} failed");
-        }
-        Ok(start.elapsed().as_secs_f64())
+        lines.iter().map(|line| Ok(gauge::cost(&mut truefeed(folder, line))?.seconds)).sum::<Result<f64>>()
     };
     let singly: Vec<_> =
         (0..LOT).map(|number| format!("optimize in/{number}.nc --part in/{number}.stl -o one.nc")).collect();
     let together =
         [format!("batch -o batch {}", (0..LOT).map(|number| format!("in/{number}.nc ")).collect::<String>())];
-    let mut ratios = (0..5).map(|_| Ok(time(&singly)? / time(&together)?)).collect::<Result<Vec<f64>>>()?;
-    ratios.sort_by(f64::total_cmp);
-    println!("| `batch` of {LOT} against {LOT} runs of `optimize` | {:.1} times as fast |", ratios[2]);
+    let ratios = (0..5).map(|_| Ok(time(&singly)? / time(&together)?)).collect::<Result<Vec<f64>>>()?;
+    println!("| `batch` of {LOT} against {LOT} runs of `optimize` | {:.1} times as fast |", gauge::median(ratios));
     Ok(())
 }

@@ -12,6 +12,7 @@ pub struct Span {
 
 impl Span {
     /// The part of `line` that was consumed between two of its tails.
+    #[inline]
     pub fn between(line: &[u8], before: &[u8], after: &[u8]) -> Self {
         Self { start: (line.len() - before.len()) as u16, end: (line.len() - after.len()) as u16 }
     }
@@ -34,6 +35,17 @@ pub enum Operand {
     Bare(f64),
     /// An index into [`Block::expressions`].
     Computed(usize),
+}
+
+impl Operand {
+    /// The value, if it is written out.
+    #[inline]
+    pub fn written(self) -> Option<f64> {
+        match self {
+            Self::Decimal(value) | Self::Bare(value) => Some(value),
+            Self::Computed(_) => None,
+        }
+    }
 }
 
 /// A letter and its value.
@@ -124,9 +136,6 @@ impl Block {
 
     /// The written-out values of a letter, such as each G code.
     pub fn numbers(&self, letter: u8) -> impl Iterator<Item = f64> {
-        self.words.iter().filter(move |word| word.letter == letter).filter_map(|word| match word.operand {
-            Operand::Decimal(value) | Operand::Bare(value) => Some(value),
-            Operand::Computed(_) => None,
-        })
+        self.words.iter().filter(move |word| word.letter == letter).filter_map(|word| word.operand.written())
     }
 }

@@ -25,6 +25,7 @@ pub struct Layout {
 }
 
 impl Layout {
+    #[inline]
     pub fn full_length(&self) -> usize {
         usize::from(self.length) + usize::from(self.line_end)
     }

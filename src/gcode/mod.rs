@@ -9,6 +9,7 @@ pub mod expression;
 pub mod iso;
 pub mod klartext;
 pub mod lines;
+pub mod plain;
 #[cfg(test)]
 mod tests;
 mod token;

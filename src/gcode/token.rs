@@ -40,30 +40,39 @@ const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 /// Digits with at most one decimal mark, which is `.` or `POINT`. G-code has no exponents.
-#[inline]
+#[inline(always)]
 pub fn unsigned<const POINT: u8>(input: &[u8]) -> Parsed<'_, (f64, bool)> {
-    let (mut mantissa, mut length, mut point) = (0u64, 0, None);
-    for &byte in input {
-        if byte.is_ascii_digit() {
-            mantissa = mantissa.wrapping_mul(10).wrapping_add(u64::from(byte - b'0'));
-        } else if (byte == b'.' || byte == POINT) && point.is_none() {
-            point = Some(length);
-        } else {
-            break;
-        }
-        length += 1;
-    }
-    let (text, rest) = input.split_at(length);
-    let value = match length - usize::from(point.is_some()) {
-        0 => return Err(NO_MATCH),
-        1..=EXACT_DIGITS => mantissa as f64 / POWERS_OF_TEN[point.map_or(0, |at| length - at - 1)],
-        _ => String::from_utf8_lossy(text).replace(char::from(POINT), ".").parse().map_err(|_| NO_MATCH)?,
+    let (after_whole, whole) = digits(input, 0);
+    let (point, fraction) = match after_whole {
+        [mark, fraction @ ..] if *mark == b'.' || *mark == POINT => (true, fraction),
+        _ => (false, after_whole),
     };
-    if value.is_finite() { Ok((rest, (value, point.is_some()))) } else { Err(NO_MATCH) }
+    let (rest, mantissa) = if point { digits(fraction, whole) } else { (fraction, whole) };
+    let decimals = fraction.len() - rest.len();
+    let value = match input.len() - after_whole.len() + decimals {
+        0 => return Err(NO_MATCH),
+        1..=EXACT_DIGITS => mantissa as f64 / POWERS_OF_TEN[decimals % POWERS_OF_TEN.len()],
+        _ => long_number(&input[..input.len() - rest.len()], POINT).ok_or(NO_MATCH)?,
+    };
+    Ok((rest, (value, point)))
+}
+
+/// Appends the digits at the start of `input` to those of `value`.
+#[inline(always)]
+fn digits(mut input: &[u8], mut value: i64) -> (&[u8], i64) {
+    while let [digit @ b'0'..=b'9', rest @ ..] = input {
+        (input, value) = (rest, value.wrapping_mul(10).wrapping_add(i64::from(digit - b'0')));
+    }
+    (input, value)
+}
+
+#[cold]
+fn long_number(text: &[u8], point: u8) -> Option<f64> {
+    String::from_utf8_lossy(text).replace(char::from(point), ".").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 /// A number with an optional sign.
-#[inline]
+#[inline(always)]
 pub fn number<const POINT: u8>(input: &[u8]) -> Parsed<'_, Operand> {
     let (sign, digits) = match input {
         [b'-', rest @ ..] => (-1.0, skip_blanks(rest)),

@@ -9,8 +9,10 @@ use super::moves::{Move, Position};
 use super::state::{Modes, State};
 use super::step::{Action, Cause, Setup, Step, ToolId, Tracking, Words};
 use super::variables::Variables;
-use super::{iso, klartext};
+use super::{iso, klartext, plain};
+use crate::gcode::edit::Layout;
 use crate::gcode::lines::MAX_LINE;
+use crate::gcode::plain::Plain;
 use crate::gcode::{Block, Grammar, Span};
 use crate::job::{Job, Units};
 use nalgebra::Vector3;
@@ -77,6 +79,8 @@ pub struct Interpreter {
     modes: Modes,
     setup: Setup,
     line: u64,
+    /// See [`plain::is_allowed`].
+    allows_plain: bool,
 }
 
 impl Interpreter {
@@ -107,6 +111,7 @@ impl Interpreter {
             agreed: None,
             suspended: None,
             line: 0,
+            allows_plain: false,
         }
     }
 
@@ -140,7 +145,25 @@ impl Interpreter {
 
     /// Reads the next line. Also says whether [`Self::setup`] has changed.
     pub fn read(&mut self, text: &[u8], line_end: usize) -> Result<(Step, bool), Fault> {
+        self.read_plain(text, line_end).map_or_else(|| self.read_in_full(text, line_end), |step| Ok((step, false)))
+    }
+
+    /// Reads the next line if it is a plain move, which has no comment and changes no mode.
+    #[inline(always)]
+    pub fn read_plain(&mut self, text: &[u8], line_end: usize) -> Option<Step> {
+        if !self.allows_plain || text.len() > MAX_LINE {
+            return None;
+        }
+        let layout = Layout { length: text.len() as u16, line_end: line_end as u8, ..Layout::default() };
+        let step = plain::step(&Plain::parse(text)?, self.line + 1, layout, &mut self.machine)?;
         self.line += 1;
+        self.block.comments.clear();
+        Some(step)
+    }
+
+    /// As [`Self::read`], with no short cut.
+    pub fn read_in_full(&mut self, text: &[u8], line_end: usize) -> Result<(Step, bool), Fault> {
+        (self.line, self.allows_plain) = (self.line + 1, false);
         if text.len() > MAX_LINE {
             return Err(format!("the line is longer than {MAX_LINE} bytes; check that this is a G-code program"));
         }
@@ -160,7 +183,9 @@ impl Interpreter {
             Grammar::Iso => iso::execute(text, &self.block, machine)?,
             Grammar::Klartext => klartext::execute(text, &mut self.klartext, machine)?,
         }
-        Ok(self.leave(was_defining))
+        let read = self.leave(was_defining);
+        self.allows_plain = plain::is_allowed(&self.machine);
+        Ok(read)
     }
 
     fn enter(&mut self, skippable: bool, was_defining: bool) {

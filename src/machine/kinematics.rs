@@ -80,8 +80,18 @@ impl Kinematics {
     }
 
     /// `None` where an axis that the machine lacks is turned.
-    #[inline]
+    #[inline(always)]
     pub fn pose(&self, position: &Position, setup: &Setup) -> Option<Pose> {
+        let is_level = rotary(position) + Vector3::from(setup.rotary_shift) == Vector3::zeros();
+        match setup.tracking {
+            Tracking::Machine if is_level && setup.frame.is_none() => {
+                Some(Pose { tip: linear(position), axis: Vector3::z() })
+            }
+            _ => self.turned_pose(position, setup),
+        }
+    }
+
+    fn turned_pose(&self, position: &Position, setup: &Setup) -> Option<Pose> {
         let (mut tip, mut axis) = (linear(position), Vector3::z());
         if let Some(frame) = &setup.frame {
             tip = (frame * Point3::from(tip)).coords;

@@ -14,6 +14,7 @@ mod iso;
 pub mod kinematics;
 mod klartext;
 pub mod moves;
+mod plain;
 mod reversal;
 mod siemens;
 pub mod spindle;

@@ -9,10 +9,12 @@ pub type Position = [f64; 6];
 
 pub const ROTARY_NAMES: [char; 3] = ['A', 'B', 'C'];
 
+#[inline]
 pub fn linear(position: &Position) -> Vector3<f64> {
     Vector3::new(position[0], position[1], position[2])
 }
 
+#[inline]
 pub fn rotary(position: &Position) -> Vector3<f64> {
     Vector3::new(position[3], position[4], position[5])
 }
@@ -30,6 +32,7 @@ pub struct Move {
 }
 
 impl Move {
+    #[inline]
     pub fn is_known(&self) -> bool {
         (self.from.iter().sum::<f64>() + self.to.iter().sum::<f64>()).is_finite()
     }
@@ -44,11 +47,13 @@ impl Move {
     }
 
     /// How far each axis goes. One that is unknown at either end counts as standing still.
+    #[inline]
     pub fn travel(&self) -> Position {
         std::array::from_fn(|axis| self.to[axis] - self.from[axis]).map(|step| if step.is_nan() { 0.0 } else { step })
     }
 
     /// The length that the linear axes cover.
+    #[inline]
     pub fn length(&self) -> f64 {
         let travel = self.travel();
         self.arc.as_ref().map_or_else(|| linear(&travel).norm(), |arc| arc.length(&travel))

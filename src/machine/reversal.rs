@@ -27,9 +27,11 @@ pub struct Reversals {
     bends: VecDeque<(f64, Vector6<f64>)>,
 }
 
+#[inline]
 fn bearing(mut heading: Vector6<f64>) -> Option<Vector6<f64>> {
     heading[2] = 0.0;
-    heading.try_normalize(UPRIGHT)
+    let length = heading.norm();
+    (length > UPRIGHT).then(|| heading * (1.0 / length))
 }
 
 impl Reversals {

@@ -22,7 +22,7 @@ impl Spindle {
     /// `programmed` is the S of the original program.
     #[inline]
     pub fn run(&mut self, step: &Step, running: Running, programmed: f64, seconds: f64) -> [f64; 2] {
-        self.starting |= step.action == Action::Spindle;
+        self.starting |= matches!(step.action, Action::Spindle);
         let is_started = self.starting && running.speed == programmed;
         if self.waits || is_started || self.rpm.is_nan() || running.speed.is_nan() {
             self.rpm = running.speed;

@@ -108,6 +108,7 @@ impl Modes {
     }
 
     /// Millimetres per unit of length.
+    #[inline]
     pub fn unit(&self) -> f64 {
         self.inch.map_or(f64::NAN, |inch| if inch { MM_PER_INCH } else { 1.0 })
     }

@@ -213,6 +213,7 @@ pub struct Step {
 
 impl Step {
     /// The move, if the line cuts along a path.
+    #[inline]
     pub fn feed_move(&self) -> Option<&Move> {
         match &self.action {
             Action::Move(path) if !path.rapid => Some(path),

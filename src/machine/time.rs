@@ -63,6 +63,7 @@ impl Figures {
     }
 
     /// The seconds that a step takes at the very least, at `speed` and `feed`; zero where unknown.
+    #[inline(always)]
     pub fn least_time(&self, step: &Step, setup: &Setup, leg: &Leg, speed: f64, feed: f64) -> f64 {
         match &step.action {
             Action::Move(path) if path.rapid => path.length() / self.fastest_rapid,
@@ -108,7 +109,7 @@ pub struct Route {
 }
 
 impl Route {
-    #[inline]
+    #[inline(always)]
     pub fn leg(&mut self, step: &Step, setup: &Setup, figures: &Figures) -> Leg {
         match &step.action {
             Action::Move(path) => self.follow(path, setup, figures),
@@ -172,6 +173,7 @@ pub struct Running {
 }
 
 impl Running {
+    #[inline]
     pub fn as_programmed(step: &Step) -> Self {
         Self { speed: step.speed, feed: step.feed, has_speed: step.sets.speed }
     }
@@ -208,7 +210,7 @@ impl Clock {
         Self { figures, waiting, exits, last_speed: 0.0, rpm: 0.0, tool: ToolId::Unnamed, seconds: 0.0, untimed: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, step: &Step, setup: &Setup, leg: &Leg, running: Running) {
         if running.has_speed {
             self.change_speed(running.speed);
@@ -221,16 +223,18 @@ impl Clock {
                 speed if speed > 0.0 => self.push(leg, speed.min(leg.top_speed)),
                 _ => self.untimed += 1,
             },
-            action => {
-                self.stop();
-                self.untimed += u64::from(matches!(action, Action::Blind(_)));
-                if let Action::Dwell(seconds) = action {
-                    self.seconds += seconds;
-                } else if *action == Action::Spindle && setup.tool != self.tool {
-                    self.tool = setup.tool.clone();
-                    self.seconds += self.figures.tool_change;
-                }
-            }
+            action => self.stand(action, setup),
+        }
+    }
+
+    fn stand(&mut self, action: &Action, setup: &Setup) {
+        self.stop();
+        self.untimed += u64::from(matches!(action, Action::Blind(_)));
+        if let Action::Dwell(seconds) = action {
+            self.seconds += seconds;
+        } else if *action == Action::Spindle && setup.tool != self.tool {
+            self.tool = setup.tool.clone();
+            self.seconds += self.figures.tool_change;
         }
     }
 
@@ -251,7 +255,7 @@ impl Clock {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, leg: &Leg, speed: f64) {
         let entry = leg.entry_speed.min(speed).min(self.last_speed);
         self.waiting.push(Waiting { length: leg.length, speed, entry: entry * entry });

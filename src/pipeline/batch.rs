@@ -36,6 +36,7 @@ pub struct Context {
 
 impl Context {
     /// The ball whose speeds may be changed here.
+    #[inline]
     pub fn ball(&self) -> Option<&Ball> {
         self.usage.as_ref()?.cutting.as_ref().ok().map(|(ball, _)| ball)
     }

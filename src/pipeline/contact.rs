@@ -1,12 +1,12 @@
 //! The parallel stage: each step gets its reading on the part, and becomes a site for the plan.
 
 use super::batch::{Batch, Context, Pass, Reading, Seat, Stage};
-use super::touch::{Feeler, Rig};
+use super::touch::{Course, Feeler, Rig};
 use crate::error::Error;
 use crate::gcode::edit::Layout;
 use crate::gcode::{Grammar, Span};
 use crate::machine::control::Profile;
-use crate::machine::moves::Move;
+use crate::machine::moves::{Move, rotary};
 use crate::machine::step::{Action, Cause, Setup, Step, Tracking, Words};
 use crate::machine::time::Leg;
 use crate::speed::Rules;
@@ -22,37 +22,66 @@ pub struct Contacts<'a> {
     profile: &'static Profile,
     tolerance: f64,
     feeler: Feeler,
-    /// That of the present step; see [`Rig::clock`].
-    clock: [f64; 2],
+    /// For each step that has been sampled and has no site yet: its course, or why it has none.
+    courses: Vec<Result<Course, Cause>>,
 }
 
 impl<'a> Contacts<'a> {
     pub fn new(rules: &'a Rules, profile: &'static Profile, tolerance: f64) -> Self {
-        Self { rules, profile, tolerance, feeler: Feeler::default(), clock: [0.0; 2] }
+        Self { rules, profile, tolerance, feeler: Feeler::default(), courses: Vec::new() }
     }
 
     /// Gives every step of `batch` its reading and its site.
     pub fn read(&mut self, batch: &mut Batch) {
-        let mut setup = None;
-        let pieces = batch.steps.chunk_by_mut(|piece, next| piece.line == next.line).flat_map(|pieces| {
-            let (line, count) = (pieces[0].line as f64, pieces.len() as f64);
-            pieces
-                .iter_mut()
-                .zip(0..)
-                .map(move |(piece, at)| (piece, [at, at + 1].map(|end| line + f64::from(end) / count)))
-        });
-        for ((step, clock), leg) in pieces.zip(&batch.legs) {
-            self.clock = clock;
-            if setup.replace(step.setup) != Some(step.setup) {
-                self.feeler.forget();
+        let Batch { steps, contexts, legs, readings, sites, .. } = batch;
+        for mut run in steps.chunk_by_mut(|step, next| step.setup == next.setup) {
+            let context = &contexts[run[0].setup as usize];
+            let rig = self.rig(context);
+            while !run.is_empty() {
+                self.sample(run, rig);
+                let sampled;
+                (sampled, run) = run.split_at_mut(self.courses.len());
+                for ((step, course), leg) in sampled.iter_mut().zip(&self.courses).zip(&legs[sites.len()..]) {
+                    if !self.has_room(&step.layout) {
+                        step.open = Words::NEITHER;
+                    }
+                    let (reading, site) = self.site(step, leg, context, course);
+                    readings.push(reading);
+                    sites.push(site);
+                }
             }
-            if !self.has_room(&step.layout) {
-                step.open = Words::NEITHER;
-            }
-            let (reading, site) = self.site(step, leg, &batch.contexts[step.setup as usize]);
-            batch.readings.push(reading);
-            batch.sites.push(site);
         }
+    }
+
+    fn rig<'r>(&self, Context { setup, usage }: &'r Context) -> Result<Rig<'r>, Cause> {
+        let usage = usage.as_ref().ok_or(Cause::UnknownTool)?;
+        let (ball, ground) = usage.cutting.as_ref().map_err(|cause| *cause)?;
+        Ok(Rig { ball, ground, kinematics: &usage.bed.kinematics, setup, tolerance: self.tolerance, clock: [0.0; 2] })
+    }
+
+    /// Finds the courses of the first blocks of `steps`, and feels them.
+    fn sample(&mut self, steps: &[Step], rig: Result<Rig<'_>, Cause>) {
+        self.feeler.forget();
+        self.courses.clear();
+        let mut rig = match rig {
+            Ok(rig) => rig,
+            Err(cause) => return self.courses.resize(steps.len(), Err(cause)),
+        };
+        for pieces in steps.chunk_by(|piece, next| piece.line == next.line) {
+            rig.clock[1] = pieces[0].line as f64;
+            for (step, done) in pieces.iter().zip(1..) {
+                rig.clock = [rig.clock[1], step.line as f64 + f64::from(done) / pieces.len() as f64];
+                self.courses.push(match step.feed_move() {
+                    Some(Move { doubt: Some(cause), .. }) => Err(*cause),
+                    Some(path) if path.is_known() => self.feeler.sample(path, &rig),
+                    _ => Err(Cause::UnknownPosition),
+                });
+            }
+            if self.feeler.is_full() {
+                break;
+            }
+        }
+        self.feeler.feel(&rig);
     }
 
     /// Whether the line stays within the control's limit with any S and F.
@@ -65,21 +94,21 @@ impl<'a> Contacts<'a> {
         usize::from(layout.length) + speed + growth(layout.feed, FEED_WIDTH) <= self.profile.max_line
     }
 
-    #[inline]
-    fn site(&mut self, step: &Step, leg: &Leg, context: &Context) -> (Reading, Site) {
+    #[inline(always)]
+    fn site(&self, step: &Step, leg: &Leg, context: &Context, course: &Result<Course, Cause>) -> (Reading, Site) {
         let (figures, setup) = (&self.rules.figures, &context.setup);
         let Step { sets, open, inherits, ends, speed, feed, .. } = *step;
         let seconds = figures.least_time(step, setup, leg, speed, feed);
         let mut site =
             Site { sets, open, inherits, ends, speed, feed, seconds, turns_back: leg.turns_back, ..Site::default() };
-        let mut reading = Reading::default();
+        let mut reading = course.as_ref().map_or(Reading::default(), |course| self.feeler.reading(course));
         match &step.action {
             Action::None | Action::Dwell(_) | Action::Halt => {}
             Action::Spindle => site.role = Role::Restart,
             Action::Blind(cause) => site.fix(*cause),
             Action::Move(path) if path.rapid => site.role = Role::Rapid,
             Action::Move(path) => {
-                match self.cut(step, path, leg, context, &mut reading) {
+                match course.and_then(|course| self.cut(step, leg, context, &reading, course.travel)) {
                     Ok(wish) => (site.role, site.wish) = (Role::Cut, wish),
                     Err(cause) => site.fix(cause),
                 }
@@ -96,38 +125,25 @@ impl<'a> Contacts<'a> {
         (reading, site)
     }
 
-    #[inline]
-    fn cut(
-        &mut self,
-        step: &Step,
-        path: &Move,
-        leg: &Leg,
-        context: &Context,
-        reading: &mut Reading,
-    ) -> Result<Wish, Cause> {
-        let usage = context.usage.as_ref().ok_or(Cause::UnknownTool)?;
-        let (ball, ground) = usage.cutting.as_ref().map_err(|cause| *cause)?;
-        if let Some(cause) = path.doubt.or((!path.is_known()).then_some(Cause::UnknownPosition)) {
-            return Err(cause);
-        }
-        let setup = &context.setup;
-        let rig = Rig {
-            ball,
-            ground,
-            kinematics: &usage.bed.kinematics,
-            setup,
-            tolerance: self.tolerance,
-            clock: self.clock,
+    #[inline(always)]
+    fn cut(&self, step: &Step, leg: &Leg, context: &Context, reading: &Reading, travel: f64) -> Result<Wish, Cause> {
+        let (Some(path), Some(ball), setup) = (step.feed_move(), context.ball(), &context.setup) else {
+            return Err(Cause::UnknownTool);
         };
-        let travel;
-        (*reading, travel) = self.feeler.follow(path, &rig)?;
         match reading.seat {
             Seat::Sunk => Err(Cause::InsidePart),
             Seat::Off | Seat::Untested => Err(Cause::OffSurface),
             _ if step.open != Words::BOTH => Err(Cause::NoRoom),
             Seat::Tight | Seat::Loose => {
-                let cut =
-                    Cut { step, setup, leg, ball, share: reading.share, travel, turns: path.from[3..] != path.to[3..] };
+                let cut = Cut {
+                    step,
+                    setup,
+                    leg,
+                    ball,
+                    share: reading.share,
+                    travel,
+                    turns: rotary(&path.from) != rotary(&path.to),
+                };
                 Ok(cut.wish(self.rules, self.profile.max_inverse_time))
             }
         }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::gcode::Grammar;
 use crate::gcode::edit::{Edit, Layout, block_number, write_number};
 use crate::machine::moves::Position;
-use crate::machine::step::{Setup, Step};
+use crate::machine::step::{Setup, Step, Words};
 use crate::speed::same;
 use crate::speed::site::Order;
 
@@ -51,10 +51,17 @@ impl Editor {
 
     /// Appends the batch's lines to `out`.
     pub fn edit(&mut self, batch: &Batch, out: &mut Vec<u8>) -> Result<()> {
-        let mut text = &batch.text[..];
+        // Lines that stay as they are wait, to be copied together.
+        let (mut copied, mut at) = (0, 0);
         for (step, order) in batch.steps.iter().zip(&batch.orders) {
-            let line;
-            (line, text) = text.split_at(step.layout.full_length());
+            let (waiting, line) = (copied..at, at..at + step.layout.full_length());
+            at = line.end;
+            if self.leaves_alone(step, order) {
+                continue;
+            }
+            out.extend_from_slice(&batch.text[waiting]);
+            let line = &batch.text[line];
+            copied = at;
             if self.run.is_some() || split::is_piece(step) {
                 self.gather(step, order, &batch.contexts[step.setup as usize].setup, out);
             }
@@ -75,7 +82,17 @@ impl Editor {
                 self.written = self.programmed;
             }
         }
+        out.extend_from_slice(&batch.text[copied..at]);
         Ok(())
+    }
+
+    /// Whether a line needs no edit, and alters nothing that the editor keeps.
+    #[inline]
+    fn leaves_alone(&self, step: &Step, order: &Order) -> bool {
+        let holds = [order.speed, order.feed] == self.written && [step.speed, step.feed] == self.programmed;
+        let asks = step.sets != Words::NEITHER || step.inherits != Words::NEITHER || order.cause.is_some() || step.ends;
+        let has_words = step.layout.feed.is_some() || step.layout.number.is_some();
+        holds && !asks && !has_words && self.stamped && self.run.is_none() && !split::is_piece(step)
     }
 
     /// The S and F that the line would leave in force as it stands. This also holds the plan to what

@@ -4,7 +4,7 @@
 //! rapids. A roughing level comes near the part here and there, deep in stock, and those moves must
 //! not pass for finishing.
 
-use super::batch::{Batch, Pass, Seat, Stage};
+use super::batch::{Batch, Pass, Reading, Seat, Stage};
 use crate::error::Result;
 use crate::machine::step::Cause;
 use crate::speed::site::{Order, Role, Site};
@@ -23,38 +23,63 @@ pub fn is_buried(riding: u64, sunk: u64) -> bool {
     sunk >= SOME_SUNK && sunk as f64 > OFTEN_SUNK * (riding + sunk) as f64
 }
 
+/// The lines since the last rapid, and the seats of those that are no plunge or retract.
+#[derive(Default)]
+struct Passage {
+    lines: usize,
+    riding: u64,
+    off: u64,
+    sunk: u64,
+}
+
 pub struct Plan {
     planner: Planner,
-    passage: Vec<Site>,
-    /// The seat of each site in `passage`, except for plunges and retracts.
-    seats: Vec<Seat>,
+    passage: Passage,
     held: VecDeque<Batch>,
+    /// The held batch in which the passage starts, and the line in that batch.
+    start: (usize, usize),
     orders: VecDeque<Order>,
+}
+
+fn seat(reading: &Reading) -> Seat {
+    if reading.upright { Seat::Untested } else { reading.seat }
 }
 
 impl Plan {
     pub fn new(rules: &Rules) -> Self {
         let planner = Planner::new(rules.clone());
-        Self { planner, passage: Vec::new(), seats: Vec::new(), held: VecDeque::new(), orders: VecDeque::new() }
+        Self { planner, passage: Passage::default(), held: VecDeque::new(), start: (0, 0), orders: VecDeque::new() }
     }
 
     fn close_passage(&mut self) {
-        let count = |seat| self.seats.iter().filter(|other| **other == seat).count() as u64;
-        let (riding, off) = (count(Seat::Tight) + count(Seat::Loose), count(Seat::Off));
-        let buried = is_buried(riding, count(Seat::Sunk));
-        for (mut site, seat) in self.passage.drain(..).zip(self.seats.drain(..)) {
-            if site.role == Role::Cut && buried {
-                site.fix(Cause::InsidePart);
-            } else if site.role == Role::Cut && seat == Seat::Loose && off > riding {
-                site.fix(Cause::OffSurface);
+        let Passage { mut lines, riding, off, sunk } = std::mem::take(&mut self.passage);
+        let buried = is_buried(riding, sunk);
+        while lines > 0 {
+            let (number, start) = self.start;
+            let batch = &self.held[number];
+            let end = (start + lines).min(batch.sites.len());
+            let sites = &batch.sites[start..end];
+            self.start = if end == batch.sites.len() { (number + 1, 0) } else { (number, end) };
+            lines -= sites.len();
+            if !buried && off <= riding {
+                self.planner.extend(sites, &mut self.orders);
+                continue;
             }
-            self.planner.push(site, &mut self.orders);
+            for (mut site, reading) in sites.iter().copied().zip(&batch.readings[start..]) {
+                if site.role == Role::Cut && buried {
+                    site.fix(Cause::InsidePart);
+                } else if site.role == Role::Cut && seat(reading) == Seat::Loose {
+                    site.fix(Cause::OffSurface);
+                }
+                self.planner.extend(&[site], &mut self.orders);
+            }
         }
     }
 
     fn release(&mut self, pass: Pass<'_>) -> Result<()> {
         while let Some(mut batch) = self.held.pop_front_if(|batch| batch.steps.len() <= self.orders.len()) {
             batch.orders.extend(self.orders.drain(..batch.steps.len()));
+            self.start.0 -= 1;
             pass(batch)?;
         }
         Ok(())
@@ -63,17 +88,25 @@ impl Plan {
 
 impl Stage for Plan {
     fn take(&mut self, batch: Batch, pass: Pass<'_>) -> Result<()> {
-        for (site, reading) in batch.sites.iter().zip(&batch.readings) {
-            self.passage.push(*site);
-            self.seats.push(if reading.upright { Seat::Untested } else { reading.seat });
-            if site.ends || matches!(site.role, Role::Rapid | Role::Restart) || self.passage.len() == LONGEST_PASSAGE {
+        let (last, lines) = (self.held.len(), batch.sites.len());
+        self.held.push_back(batch);
+        for at in 0..lines {
+            let (batch, passage) = (&self.held[last], &mut self.passage);
+            let Site { ends, role, .. } = batch.sites[at];
+            passage.lines += 1;
+            match seat(&batch.readings[at]) {
+                Seat::Tight | Seat::Loose => passage.riding += 1,
+                Seat::Off => passage.off += 1,
+                Seat::Sunk => passage.sunk += 1,
+                Seat::Untested => {}
+            }
+            if ends || matches!(role, Role::Rapid | Role::Restart) || passage.lines == LONGEST_PASSAGE {
                 self.close_passage();
             }
-            if site.ends {
+            if ends {
                 self.planner.finish(&mut self.orders);
             }
         }
-        self.held.push_back(batch);
         self.release(pass)
     }
 

@@ -191,12 +191,12 @@ impl<'a, R: Read> Reader<'a, R> {
         let Some(text) = self.chunks.next(size)? else { return Ok(false) };
         batch.contexts.push(self.context.clone());
         for (line, line_end) in lines::split(&text) {
-            let mut step = self.read(line, line_end.len(), &mut batch.contexts)?;
-            step.setup = batch.contexts.len() as u32 - 1;
-            if self.splits {
-                split::divide(&mut step, line, &self.context, self.head.profile, &mut batch.steps);
+            let is_steady = !self.splits && self.context.usage.is_some() && !self.crib.is_stale();
+            if is_steady && let Some(step) = self.interpreter.read_plain(line, line_end.len()) {
+                batch.steps.push(Step { setup: batch.contexts.len() as u32 - 1, ..step });
+            } else {
+                self.add_in_full(line, line_end.len(), batch)?;
             }
-            batch.steps.push(step);
         }
         let Batch { steps, legs, contexts, .. } = batch;
         legs.extend(steps.iter().map(|step| self.route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
@@ -207,9 +207,8 @@ impl<'a, R: Read> Reader<'a, R> {
         Ok(true)
     }
 
-    #[inline]
-    fn read(&mut self, line: &[u8], line_end: usize, contexts: &mut Vec<Context>) -> Result<Step> {
-        let (step, mut changed) = match self.interpreter.read(line, line_end) {
+    fn add_in_full(&mut self, line: &[u8], line_end: usize, batch: &mut Batch) -> Result<()> {
+        let (mut step, mut changed) = match self.interpreter.read_in_full(line, line_end) {
             Ok(read) => read,
             Err(fault) => return Err(Error::at_line(&self.head.name, self.interpreter.line(), fault)),
         };
@@ -222,9 +221,14 @@ impl<'a, R: Read> Reader<'a, R> {
             changed = true;
         }
         if changed {
-            contexts.push(self.context.clone());
+            batch.contexts.push(self.context.clone());
         }
-        Ok(step)
+        step.setup = batch.contexts.len() as u32 - 1;
+        if self.splits {
+            split::divide(&mut step, line, &self.context, self.head.profile, &mut batch.steps);
+        }
+        batch.steps.push(step);
+        Ok(())
     }
 
     fn note(&mut self, line: &[u8], changed: bool) -> Result<()> {

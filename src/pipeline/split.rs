@@ -16,6 +16,7 @@ const SHORTEST: f64 = 0.5;
 const MOST_PIECES: f64 = 100.0;
 
 /// Whether a step is a piece before the last of its block.
+#[inline]
 pub fn is_piece(step: &Step) -> bool {
     step.layout.full_length() == 0
 }

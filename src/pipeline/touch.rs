@@ -5,8 +5,8 @@ use super::bed::Ground;
 use crate::machine::kinematics::{Kinematics, Pose};
 use crate::machine::moves::{Move, Position, rotary};
 use crate::machine::step::{Cause, Setup, Tracking};
-use crate::surface::index::{Scratch, Search};
-use crate::surface::placed::Placed;
+use crate::surface::index::{Search, Stance};
+use crate::surface::placed::{Lean, PathScratch};
 use crate::surface::seating::BEHIND;
 use crate::tools::Ball;
 use nalgebra::Vector3;
@@ -23,10 +23,12 @@ const ROTARY_STEP: f64 = 2.0;
 /// A move that needs more samples runs as programmed. That is 5 m with the smallest ball.
 pub const MOST_SAMPLES: f64 = 100_000.0;
 
-/// The ball at one place.
+/// Samples are felt in lots that stay in the processor's cache.
+const HELD_SAMPLES: usize = 256;
+
+/// How the ball lies at one place.
 #[derive(Clone, Copy, Debug)]
 struct Touch {
-    centre: Vector3<f64>,
     seat: Seat,
     share: f64,
     depth: f64,
@@ -34,7 +36,22 @@ struct Touch {
     row: usize,
 }
 
+impl Touch {
+    const OFF: Self = Self { seat: Seat::Off, share: 1.0, depth: 0.0, row: usize::MAX };
+}
+
+/// A move that has been sampled.
+#[derive(Clone, Copy, Debug)]
+pub struct Course {
+    /// The first and the last in the feeler's lists.
+    samples: [usize; 2],
+    too_long: bool,
+    /// How far the ball goes over the part, in mm.
+    pub travel: f64,
+}
+
 /// A ball, its part and the machine between them.
+#[derive(Clone, Copy)]
 pub struct Rig<'a> {
     pub ball: &'a Ball,
     pub ground: &'a Ground,
@@ -48,31 +65,41 @@ pub struct Rig<'a> {
 /// What one thread keeps from move to move.
 #[derive(Debug, Default)]
 pub struct Feeler {
-    scratch: Scratch,
-    /// The end of the last move, where the next one mostly starts.
-    last: Option<(Position, Touch)>,
+    scratch: PathScratch,
+    /// The samples, and the touches of those that have been felt.
+    stances: Vec<Stance>,
+    touches: Vec<Touch>,
+    /// Where the last sample is. The next move mostly starts there.
+    last: Option<Position>,
 }
 
+#[inline]
 pub fn centre(pose: &Pose, radius: f64, programmed_at_centre: bool) -> Vector3<f64> {
     if programmed_at_centre { pose.tip } else { pose.tip + pose.axis * radius }
 }
 
-/// The effective diameter as a share of the ball's, for a contact whose unit normal is at an angle θ
-/// to the tool's unit axis: sin θ. With a depth of cut ap the edge is engaged up to θ + φ, where
-/// cos φ = 1 − ap/R. Nothing is wider than the equator.
-#[inline]
-fn engaged_share(normal: &Vector3<f64>, axis: &Vector3<f64>, ball: &Ball) -> f64 {
-    engaged(normal.cross(axis).norm(), normal.dot(axis), ball)
+/// With a depth of cut ap, the edge is engaged up to an angle φ beyond the contact: cos φ = 1 − ap/R.
+#[derive(Clone, Copy)]
+struct Engagement {
+    sin: f64,
+    cos: f64,
 }
 
-/// The same from the sine and cosine of θ.
-#[inline]
-fn engaged(sin: f64, cos: f64, ball: &Ball) -> f64 {
-    let (deeper_sin, deeper_cos) = ball.ap.map_or((0.0, 1.0), |ap| {
-        let cos = (1.0 - 2.0 * ap / ball.diameter).max(0.0);
-        ((1.0 - cos * cos).sqrt(), cos)
-    });
-    if cos * deeper_cos - sin * deeper_sin > 0.0 { (sin * deeper_cos + cos * deeper_sin).min(1.0) } else { 1.0 }
+impl Engagement {
+    #[inline]
+    fn of(ball: &Ball) -> Self {
+        ball.ap.map_or(Self { sin: 0.0, cos: 1.0 }, |ap| {
+            let cos = (1.0 - 2.0 * ap / ball.diameter).max(0.0);
+            Self { sin: (1.0 - cos * cos).sqrt(), cos }
+        })
+    }
+
+    /// The effective diameter as a share of the ball's, from the sine and cosine of the angle θ between
+    /// the contact's normal and the tool's axis: sin(θ + φ). Nothing is wider than the equator.
+    #[inline]
+    fn share(self, sin: f64, cos: f64) -> f64 {
+        if cos * self.cos - sin * self.sin > 0.0 { (sin * self.cos + cos * self.sin).min(1.0) } else { 1.0 }
+    }
 }
 
 /// A ball deeper in the model than this is not in contact with its surface.
@@ -86,115 +113,154 @@ pub fn tight_gap(tolerance: f64) -> f64 {
 }
 
 impl Feeler {
-    /// Must be called when the rig changes.
+    /// Must be called when the rig changes. It ends all courses.
     pub fn forget(&mut self) {
+        self.stances.clear();
+        self.touches.clear();
         self.last = None;
     }
 
-    /// The reading for a move whose ends are known, and how far the ball goes over the part.
-    #[inline]
-    pub fn follow(&mut self, path: &Move, rig: &Rig<'_>) -> Result<(Reading, f64), Cause> {
-        let start = match self.last {
-            Some((position, touch))
-                if position == path.from && matches!(rig.ground, Ground::Mesh(_) | Ground::Cloud(_)) =>
-            {
-                touch
-            }
-            _ => self.touch(path, &path.from, 0.0, rig)?,
-        };
-        let end = self.touch(path, &path.to, 1.0, rig)?;
-        self.last = Some((path.to, end));
-        let chord = (end.centre - start.centre).norm();
-        let mut whole = start;
-        whole.join(&end);
-        // Two points that follow each other in a normals file are one of CAM's own moves.
-        let vouched = matches!(rig.ground, Ground::Cloud(_)) && start.row.abs_diff(end.row) == 1;
-        let count = if vouched && path.arc.is_none() { 1.0 } else { rig.pieces(path, chord) };
-        let (mut travel, mut before) = (0.0, start.centre);
-        if count > MOST_SAMPLES {
-            whole.seat = Seat::Off;
-        } else {
-            for at in 1..count as u32 {
-                let t = f64::from(at) / count;
-                let touch = self.touch(path, &path.at(t), t, rig)?;
-                whole.join(&touch);
-                (travel, before) = (travel + (touch.centre - before).norm(), touch.centre);
-            }
+    /// Whether it is time to [`Self::feel`] the samples so far.
+    pub fn is_full(&self) -> bool {
+        self.stances.len() >= HELD_SAMPLES
+    }
+
+    /// The reading for one move whose ends are known.
+    pub fn follow(&mut self, path: &Move, rig: &Rig<'_>) -> Result<Reading, Cause> {
+        if self.is_full() {
+            self.forget();
         }
-        travel += if count > 1.0 { (end.centre - before).norm() } else { chord };
-        Ok((Reading { seat: whole.seat, share: whole.share, depth: whole.depth as f32, upright: false }, travel))
+        let course = self.sample(path, rig)?;
+        self.feel(rig);
+        Ok(self.reading(&course))
     }
 
-    #[inline]
-    fn touch(&mut self, path: &Move, position: &Position, t: f64, rig: &Rig<'_>) -> Result<Touch, Cause> {
-        let pose = rig.kinematics.pose(position, rig.setup).ok_or(Cause::UnknownAxis)?;
-        let centre = centre(&pose, rig.ball.diameter / 2.0, rig.ball.centre);
-        let off = Touch { centre, seat: Seat::Off, share: 1.0, depth: 0.0, row: usize::MAX };
-        let given = |normal: Vector3<f64>, row| match normal.dot(&pose.axis) >= BEHIND {
-            true => Touch { seat: Seat::Tight, share: engaged_share(&normal, &pose.axis, rig.ball), row, ..off },
-            false => off,
-        };
-        Ok(match rig.ground {
-            Ground::Mesh(mesh) => self.on_mesh(mesh, &pose.axis, off, rig),
-            Ground::Cloud(cloud) => {
-                cloud.contact(&centre, &pose.axis).map_or(off, |found| given(found.normal, found.row))
-            }
-            Ground::Path(slopes) => {
-                let sine =
-                    slopes.sine(rig.clock[0] + (rig.clock[1] - rig.clock[0]) * t).ok_or(Cause::UnclearSurface)?;
-                Touch { seat: Seat::Tight, share: engaged(sine, (1.0 - sine * sine).sqrt(), rig.ball), ..off }
-            }
-            Ground::Program => {
-                // With the table turned and no tool-centre-point control, the normal's frame is in doubt.
-                let in_part = rig.setup.tracking != Tracking::Machine || pose.axis == Vector3::z();
-                let [start, end] = path.normals.as_deref().filter(|_| in_part).ok_or(Cause::NoNormal)?;
-                let normal = start.lerp(end, t).normalize();
-                given(rig.setup.frame.map_or(normal, |frame| frame * normal), 0)
-            }
-        })
+    /// Takes samples along a move whose ends are known.
+    #[inline(always)]
+    pub fn sample(&mut self, path: &Move, rig: &Rig<'_>) -> Result<Course, Cause> {
+        if !(self.last.take() == Some(path.from) && matches!(rig.ground, Ground::Mesh(_) | Ground::Cloud(_))) {
+            self.keep(rig.sample(path, &path.from, 0.0)?);
+        }
+        let (first, (end, touch)) = (self.stances.len() - 1, rig.sample(path, &path.to, 1.0)?);
+        let mut travel = (end.centre - self.stances[first].centre).norm();
+        // Two points that follow each other in a normals file are one of CAM's own moves.
+        let is_next = |end: Touch| self.touches[first].row.abs_diff(end.row) == 1;
+        let vouched = matches!(rig.ground, Ground::Cloud(_)) && touch.is_some_and(is_next) && path.arc.is_none();
+        let count = if vouched { 1.0 } else { rig.pieces(path, travel) };
+        if count > 1.0 && count <= MOST_SAMPLES {
+            travel = self.sample_between(path, count, &end, rig)?;
+        }
+        self.keep((end, touch));
+        self.last = Some(path.to);
+        Ok(Course { samples: [first, self.stances.len() - 1], too_long: count > MOST_SAMPLES, travel })
     }
 
-    #[inline]
-    fn on_mesh(&mut self, mesh: &Placed, axis: &Vector3<f64>, off: Touch, rig: &Rig<'_>) -> Touch {
+    /// Samples the inner points of a move in `count` pieces, and gives the length of the way through them.
+    fn sample_between(&mut self, path: &Move, count: f64, end: &Stance, rig: &Rig<'_>) -> Result<f64, Cause> {
+        let (mut travel, mut before) = (0.0, self.stances[self.stances.len() - 1].centre);
+        for t in (1..count as u32).map(|at| f64::from(at) / count) {
+            let (stance, touch) = rig.sample(path, &path.at(t), t)?;
+            (travel, before) = (travel + (stance.centre - before).norm(), stance.centre);
+            self.keep((stance, touch));
+        }
+        Ok(travel + (end.centre - before).norm())
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, (stance, touch): (Stance, Option<Touch>)) {
+        self.stances.push(stance);
+        if let Some(touch) = touch {
+            self.touches.push(touch);
+        }
+    }
+
+    /// Holds the new samples against the mesh, all together.
+    pub fn feel(&mut self, rig: &Rig<'_>) {
+        let Ground::Mesh(mesh) = rig.ground else { return };
         let (radius, stocks) = (rig.ball.diameter / 2.0, &rig.ball.stocks);
         let (least, most) =
             stocks.iter().fold((f64::MAX, f64::MIN), |(least, most), stock| (least.min(*stock), most.max(*stock)));
         let search = Search { reach: radius + most + CONTACT, touching: radius + most, tolerance: rig.tolerance };
-        let Some((first, steepest)) = mesh.contact(&off.centre, axis, &search, &mut self.scratch) else { return off };
-        let gap = stocks.iter().map(|stock| (first.distance - radius - stock).abs()).fold(f64::MAX, f64::min);
-        let depth = radius + least.min(0.0) - first.distance;
-        let seat = if depth > sunk_depth(radius) || first.distance == 0.0 {
-            Seat::Sunk
-        } else if gap > CONTACT || first.normal.dot(axis) < BEHIND {
-            Seat::Off
-        } else if gap > tight_gap(rig.tolerance) {
-            Seat::Loose
-        } else {
-            Seat::Tight
+        let (level, sunk, tight) = (radius + least.min(0.0), sunk_depth(radius), tight_gap(rig.tolerance));
+        let engagement = Engagement::of(rig.ball);
+        let touch = |Lean { distance, facing, sin, cos }| {
+            let within = |gap: f64| stocks.iter().any(|stock| (distance - radius - stock).abs() <= gap);
+            let seat = if level - distance > sunk || distance == 0.0 {
+                Seat::Sunk
+            } else if facing < BEHIND || !within(CONTACT) {
+                Seat::Off
+            } else if within(tight) {
+                Seat::Tight
+            } else {
+                Seat::Loose
+            };
+            Touch { seat, share: engagement.share(sin, cos), depth: level - distance, ..Touch::OFF }
         };
-        Touch { seat, share: engaged_share(&steepest, axis, rig.ball), depth, ..off }
+        let leans = mesh.leans(&self.stances[self.touches.len()..], &search, &mut self.scratch);
+        self.touches.extend(leans.map(|lean| lean.map_or(Touch::OFF, touch)));
     }
-}
 
-impl Touch {
-    /// Keeps the worse of the two in every respect.
-    #[inline]
-    fn join(&mut self, other: &Self) {
-        self.seat = self.seat.max(other.seat);
-        self.share = self.share.max(other.share);
-        self.depth = self.depth.max(other.depth);
+    /// The worst of a move's samples in every respect, once they have been felt.
+    #[inline(always)]
+    pub fn reading(&self, course: &Course) -> Reading {
+        let [first, last] = course.samples;
+        let Touch { mut seat, mut share, mut depth, .. } = self.touches[last];
+        for touch in &self.touches[first..last] {
+            (seat, share, depth) = (seat.max(touch.seat), share.max(touch.share), depth.max(touch.depth));
+        }
+        Reading { seat: if course.too_long { Seat::Off } else { seat }, share, depth: depth as f32, upright: false }
     }
 }
 
 impl Rig<'_> {
+    /// The ball at `position`, which is `t` along a move, and its touch unless that takes a search of a mesh.
+    #[inline(always)]
+    fn sample(&self, path: &Move, position: &Position, t: f64) -> Result<(Stance, Option<Touch>), Cause> {
+        let pose = self.kinematics.pose(position, self.setup).ok_or(Cause::UnknownAxis)?;
+        let stance = Stance { centre: centre(&pose, self.ball.diameter / 2.0, self.ball.centre), axis: pose.axis };
+        Ok((stance, if matches!(self.ground, Ground::Mesh(_)) { None } else { self.touch(path, &stance, t)? }))
+    }
+
+    fn touch(&self, path: &Move, Stance { centre, axis }: &Stance, t: f64) -> Result<Option<Touch>, Cause> {
+        let riding =
+            |sin, cos| Touch { seat: Seat::Tight, share: Engagement::of(self.ball).share(sin, cos), ..Touch::OFF };
+        let given = |normal: Vector3<f64>, row| match normal.dot(axis) >= BEHIND {
+            true => Touch { row, ..riding(normal.cross(axis).norm(), normal.dot(axis)) },
+            false => Touch::OFF,
+        };
+        Ok(Some(match self.ground {
+            Ground::Mesh(_) => return Ok(None),
+            Ground::Cloud(cloud) => {
+                cloud.contact(centre, axis).map_or(Touch::OFF, |found| given(found.normal, found.row))
+            }
+            Ground::Path(slopes) => {
+                let sine =
+                    slopes.sine(self.clock[0] + (self.clock[1] - self.clock[0]) * t).ok_or(Cause::UnclearSurface)?;
+                riding(sine, (1.0 - sine * sine).sqrt())
+            }
+            Ground::Program => {
+                // With the table turned and no tool-centre-point control, the normal's frame is in doubt.
+                let in_part = self.setup.tracking != Tracking::Machine || *axis == Vector3::z();
+                let [start, end] = path.normals.as_deref().filter(|_| in_part).ok_or(Cause::NoNormal)?;
+                let normal = start.lerp(end, t).normalize();
+                given(self.setup.frame.map_or(normal, |frame| frame * normal), 0)
+            }
+        }))
+    }
+
     /// Into how many pieces the samples divide a move whose ends are `chord` apart on the part.
-    #[inline]
+    #[inline(always)]
     pub fn pieces(&self, path: &Move, chord: f64) -> f64 {
         let spacing = (self.ball.diameter / 2.0 * SPACING).max(CLOSEST);
-        let (from, to) = (rotary(&path.from), rotary(&path.to));
-        if path.arc.is_none() && from == to {
-            return if chord <= spacing { 1.0 } else { (chord / spacing).ceil() };
+        match path.arc.is_none() && rotary(&path.from) == rotary(&path.to) {
+            true if chord <= spacing => 1.0,
+            true => (chord / spacing).ceil(),
+            false => self.curved_pieces(path, chord, spacing),
         }
+    }
+
+    fn curved_pieces(&self, path: &Move, chord: f64, spacing: f64) -> f64 {
+        let (from, to) = (rotary(&path.from), rotary(&path.to));
         let degrees = if self.setup.tracking == Tracking::Vector {
             from.angle(&to).to_degrees()
         } else {
@@ -204,7 +270,8 @@ impl Rig<'_> {
         let by_angle = (degrees / ROTARY_STEP).max(arc / ARC_STEP).ceil().max(1.0);
         // The pace over the part comes from a small piece at each end, since the ends of a full turn meet.
         let tip = |t| self.kinematics.pose(&path.at(t), self.setup).map_or(Vector3::zeros(), |pose| pose.tip);
-        let paces = [0.0, 1.0 - 1.0 / by_angle].map(|t| (tip(t + 1.0 / by_angle) - tip(t)).norm() * by_angle);
-        by_angle.max((chord.max(paces[0]).max(paces[1]) / spacing).ceil())
+        let pace = |t: f64| (tip(t + 1.0 / by_angle) - tip(t)).norm() * by_angle;
+        let fastest = if by_angle > 1.0 { pace(0.0).max(pace(1.0 - 1.0 / by_angle)) } else { pace(0.0) };
+        by_angle.max((chord.max(fastest) / spacing).ceil())
     }
 }

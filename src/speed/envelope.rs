@@ -21,20 +21,28 @@ pub fn fill(sites: &[Site], rules: &Rules, more: bool, limits: &mut Vec<f64>) {
     if more {
         limit = cuts.map(|site| site.wish.speed).fold(limit.min(last.speed), f64::min);
     }
-    let mut programmed = last.speed;
+    // Squares are carried from cut to cut, so that no root has to wait for another.
+    let (mut programmed, mut squared) = (last.speed, limit * limit);
     for (site, slot) in sites.iter().zip(limits).rev() {
         // Where the program lowers S itself, the lines before are not held below their own.
         if !same(site.speed, programmed) {
             programmed = site.speed;
-            limit = limit.max(programmed);
+            squared = squared.max(programmed * programmed);
         }
+        let limit = squared.sqrt();
         *slot = limit;
-        limit = match site.role {
-            Role::Cut => (limit * limit + 120.0 * brake * site.wish.revolutions).sqrt().min(allowed(site.wish.speed)),
+        let before = match site.role {
+            Role::Cut => {
+                let (braking, most) =
+                    (squared + 120.0 * brake * site.wish.revolutions, allowed(site.wish.speed).powi(2));
+                squared = if braking < most { braking } else { most };
+                continue;
+            }
             Role::Fixed if site.retracts => limit.max(site.speed) + brake * site.seconds,
             Role::Fixed => (limit.max(site.speed) + brake * site.seconds).min(allowed(site.speed)),
             Role::Restart if site.inherits.speed => f64::INFINITY,
             Role::Idle | Role::Rapid | Role::Restart => limit + brake * site.seconds,
         };
+        squared = before * before;
     }
 }

@@ -15,11 +15,14 @@ pub struct Feeds {
     pub reached: f64,
     programmed_feed: f64,
     feed: f64,
+    /// The last feed that was rounded, with its decimals, and the result. Most cuts repeat it.
+    rounded: ((f64, u8), f64),
 }
 
 impl Feeds {
     pub fn new(rules: &Rules) -> Self {
-        Self { accel: rules.lag.map(|[up, _]| up), reached: f64::NAN, programmed_feed: f64::NAN, feed: f64::NAN }
+        let (accel, rounded) = (rules.lag.map(|[up, _]| up), ((f64::NAN, 0), f64::NAN));
+        Self { accel, reached: f64::NAN, programmed_feed: f64::NAN, feed: f64::NAN, rounded }
     }
 
     /// The F of the next line, which runs at `speed`, and the least seconds that it then takes.
@@ -44,7 +47,7 @@ impl Feeds {
     }
 
     #[inline]
-    fn for_cut(&self, site: &Site, speed: f64) -> f64 {
+    fn for_cut(&mut self, site: &Site, speed: f64) -> f64 {
         let wish = &site.wish;
         let most = if wish.per_revolution {
             wish.chip.min(wish.feed_limit / speed)
@@ -57,7 +60,10 @@ impl Feeds {
         if lagging && (least.max(most / (LEAD * LEAD))..=most).contains(&self.feed) {
             return self.feed;
         }
-        round_down(most, wish.decimals).max(least)
+        if self.rounded.0 != (most, wish.decimals) {
+            self.rounded = ((most, wish.decimals), round_down(most, wish.decimals));
+        }
+        self.rounded.1.max(least)
     }
 }
 

@@ -74,10 +74,12 @@ impl Rules {
     }
 
     /// By how many rpm S may stay over `speed`.
+    #[inline]
     fn band(&self, speed: f64) -> f64 {
         self.var_min.min(self.excess * speed)
     }
 
+    #[inline]
     fn weighs_changes(&self) -> bool {
         self.changes != Changes::Anywhere || self.dwell > 0.0
     }
@@ -97,6 +99,7 @@ impl Command {
 }
 
 /// Whether two values of S or F are the same, where unknown equals unknown.
+#[inline]
 pub fn same(one: f64, other: f64) -> bool {
     one == other || (one.is_nan() && other.is_nan())
 }
@@ -129,12 +132,15 @@ impl Planner {
         }
     }
 
-    /// Takes the next line, and adds to `orders` those that are now settled, in order.
-    #[inline]
-    pub fn push(&mut self, site: Site, orders: &mut VecDeque<Order>) {
-        self.sites.push(site);
-        if self.sites.len() == self.window[0] {
-            self.settle(self.window[1], orders);
+    /// Takes the next lines, and adds to `orders` those that are now settled, in order.
+    pub fn extend(&mut self, mut sites: &[Site], orders: &mut VecDeque<Order>) {
+        while !sites.is_empty() {
+            let taken;
+            (taken, sites) = sites.split_at(sites.len().min(self.window[0] - self.sites.len()));
+            self.sites.extend_from_slice(taken);
+            if self.sites.len() == self.window[0] {
+                self.settle(self.window[1], orders);
+            }
         }
     }
 

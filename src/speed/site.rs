@@ -69,6 +69,7 @@ impl Site {
     }
 
     /// The least that it takes at `speed`.
+    #[inline]
     pub fn seconds_at(&self, speed: f64) -> f64 {
         if self.role == Role::Cut { 60.0 * self.wish.revolutions / speed } else { self.seconds }
     }

@@ -25,8 +25,8 @@ fn cut(speed: f64, revolutions: f64) -> Site {
 
 fn plan(job: &Job, control: Control, sites: impl IntoIterator<Item = Site>) -> Vec<Order> {
     let (mut planner, mut orders) = (Planner::new(Rules::new(job, Profile::of(control))), VecDeque::new());
-    planner.push(Site { sets: Words::BOTH, speed: PROGRAMMED, feed: 800.0, ..Site::default() }, &mut orders);
-    sites.into_iter().for_each(|site| planner.push(site, &mut orders));
+    planner.extend(&[Site { sets: Words::BOTH, speed: PROGRAMMED, feed: 800.0, ..Site::default() }], &mut orders);
+    sites.into_iter().for_each(|site| planner.extend(&[site], &mut orders));
     planner.finish(&mut orders);
     orders.into_iter().skip(1).collect()
 }

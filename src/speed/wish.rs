@@ -27,7 +27,7 @@ pub struct Cut<'a> {
 }
 
 impl Cut<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn wish(&self, rules: &Rules, max_inverse_time: f64) -> Wish {
         let Self { step, setup, leg, ball, .. } = *self;
         let per_revolution = setup.feed_mode == FeedMode::PerRevolution;

@@ -1,7 +1,7 @@
 //! A model where the program has it. Searches are carried into the model's frame, so that one index
 //! serves every placement.
 
-use super::index::{Index, Nearest, Scratch, Search};
+use super::index::{Contact, Index, Nearest, Scratch, Search, Stance};
 use crate::job::Placement;
 use nalgebra::{Rotation3, Vector3};
 use std::sync::Arc;
@@ -32,8 +32,38 @@ impl Place {
 
     #[inline]
     fn to_model(&self, point: &Vector3<f64>) -> Vector3<f64> {
-        self.rotation.inverse_transform_vector(&(point - self.offset)) / self.scale
+        self.rotation.inverse_transform_vector(&(point - self.offset)) * (1.0 / self.scale)
     }
+
+    #[inline]
+    fn stance(&self, stance: &Stance) -> Stance {
+        Stance { centre: self.to_model(&stance.centre), axis: self.rotation.inverse_transform_vector(&stance.axis) }
+    }
+
+    fn search(&self, search: &Search) -> Search {
+        let [reach, touching, tolerance] = [search.reach, search.touching, search.tolerance].map(|mm| mm / self.scale);
+        Search { reach, touching, tolerance }
+    }
+}
+
+/// A contact by what is the same in every frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Lean {
+    /// From the ball's centre to the nearest point, in mm.
+    pub distance: f64,
+    /// The cosine of the angle between the tool's axis and the normal there.
+    pub facing: f64,
+    /// Of the angle between the axis and the steepest contact's normal.
+    pub sin: f64,
+    pub cos: f64,
+}
+
+/// What one thread keeps from path to path. It never alters a result.
+#[derive(Debug, Default)]
+pub struct PathScratch {
+    alone: Scratch,
+    in_model: Vec<Stance>,
+    found: Vec<Option<Contact>>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,15 +87,29 @@ impl Placed {
         search: &Search,
         scratch: &mut Scratch,
     ) -> Option<(Nearest, Vector3<f64>)> {
-        let Place { scale, rotation, .. } = &self.place;
-        let search = Search {
-            reach: search.reach / scale,
-            touching: search.touching / scale,
-            tolerance: search.tolerance / scale,
-        };
-        let axis = rotation.inverse_transform_vector(axis);
-        let (first, steepest) = self.index.contact(&self.place.to_model(centre), &axis, &search, scratch)?;
-        Some((self.back(first), rotation * steepest))
+        let stance = self.place.stance(&Stance { centre: *centre, axis: *axis });
+        let found = self.index.contact(&stance, &self.place.search(search), scratch)?;
+        Some((self.back(found.first), self.place.rotation * found.steepest))
+    }
+
+    /// The same for the stances of a path, in their order.
+    #[inline]
+    pub fn leans<'a>(
+        &self,
+        stances: &[Stance],
+        search: &Search,
+        scratch: &'a mut PathScratch,
+    ) -> impl Iterator<Item = Option<Lean>> + use<'a> {
+        let (PathScratch { alone, in_model, found }, scale) = (scratch, self.place.scale);
+        in_model.clear();
+        in_model.extend(stances.iter().map(|stance| self.place.stance(stance)));
+        found.clear();
+        self.index.contacts(in_model, &self.place.search(search), alone, found);
+        found.iter().zip(&*in_model).map(move |(found, Stance { axis, .. })| {
+            let Contact { first, steepest } = found.as_ref()?;
+            let (sin, cos) = (steepest.cross(axis).norm(), steepest.dot(axis));
+            Some(Lean { distance: first.distance * scale, facing: first.normal.dot(axis), sin, cos })
+        })
     }
 
     /// The lowest and highest corner of a box around the model, in work coordinates.

@@ -82,7 +82,7 @@ impl<'a> Part<'a> {
             tolerance: self.job.mesh_tolerance(),
             clock: [0.0, 1.0].map(|t| line as f64 + t),
         };
-        let found = self.feeler.follow(path, &rig).map(|(reading, _)| (reading.seat, reading.share));
+        let found = self.feeler.follow(path, &rig).map(|reading| (reading.seat, reading.share));
         match (found, matches!(ground, Ground::Program)) {
             (Ok((Seat::Tight | Seat::Loose, share)), true) => Standing::Stated(share),
             (_, true) => self.by_slope(path, context),
@@ -117,5 +117,5 @@ fn grazes(path: &Move, rig: &Rig<'_>) -> bool {
     let margin = (rig.ball.diameter * BETWEEN_SAMPLES).max(LEAST_BETWEEN_SAMPLES);
     let stocks = rig.ball.stocks.iter().flat_map(|stock| [stock - margin, *stock, stock + margin]).collect();
     let found = Feeler::default().follow(path, &Rig { ball: &Ball { stocks, ..rig.ball.clone() }, ..*rig });
-    found.is_ok_and(|(reading, _)| matches!(reading.seat, Seat::Tight | Seat::Loose))
+    found.is_ok_and(|reading| matches!(reading.seat, Seat::Tight | Seat::Loose))
 }

@@ -174,3 +174,17 @@ fn a_second_run_is_refused_under_every_kind_of_stamp() {
         desk.optimize(first, SHOP).refuses().says("a second run would compound");
     }
 }
+
+#[test]
+fn the_bytes_are_the_same_without_the_processors_own_vector_instructions() {
+    for name in ["bushing", "mould"] {
+        let desk = Desk::with_fixture(name);
+        let [plain, best] = ["off", "on"].map(|simd| {
+            let mut command = desk.command(&format!("optimize in.nc {SHOP} --var-min 0 --trace trace.csv"));
+            let output = command.env("TRUEFEED_SIMD", simd).output().unwrap();
+            assert!(output.status.success());
+            (output.stdout, desk.read("trace.csv"))
+        });
+        assert!(plain == best, "{name}");
+    }
+}

@@ -7,6 +7,7 @@ mod frames;
 mod kinematics;
 mod klartext;
 mod paths;
+mod plain;
 mod rs274;
 mod speeds;
 mod time;

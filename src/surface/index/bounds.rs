@@ -1,15 +1,18 @@
 //! Bounds on runs of triangles, tested eight at a time.
 
-use super::Index;
 use super::cones::Cone;
+use super::lanes::{Row, Triple, WIDTH};
 use super::triangle::Triangle;
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, mask32x8};
 use nalgebra::Vector3;
-use wide::f32x8;
-
-pub const WIDTH: usize = 8;
 
 /// Single precision errs by less than this share of the largest coordinate, over all steps of a test.
 const ROUNDING: f64 = 2e-6;
+/// Added to a squared length that is divided by.
+pub const NO_LENGTH: f32 = 1e-30;
+/// Stands for no limit; its square is still finite.
+const FARTHEST: f32 = 1e18;
 
 /// A box, a disc square to the cone's axis, and the cone. Coordinates are from the mesh's centre.
 #[derive(Clone, Copy, Debug)]
@@ -42,133 +45,138 @@ impl Bound {
     }
 }
 
-/// A point, made ready for tests.
-pub struct Probe {
-    pub point: [f32x8; 3],
-    /// What rounding may have taken from any distance.
-    pub slack: f32,
+/// Where the coordinates of the bounds start, and half the size of the mesh around that.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub centre: Vector3<f64>,
+    pub half_size: Vector3<f64>,
 }
 
-impl Probe {
-    #[inline]
-    pub fn new(point: &Vector3<f64>, index: &Index) -> Self {
-        let offset = point - index.centre;
-        let slack = (ROUNDING * (offset.abs() + index.half_size).sum()) as f32;
-        Self { point: [offset.x, offset.y, offset.z].map(|value| f32x8::splat(value as f32)), slack }
+/// What rounding may have taken from any distance to a point, in the bounds' single precision.
+#[derive(Clone, Copy)]
+pub struct Slack(pub f32);
+
+impl Slack {
+    #[inline(always)]
+    pub fn at(point: &Vector3<f64>, extent: &Extent) -> Self {
+        let (offset, size) = (point - extent.centre, &extent.half_size);
+        Self((ROUNDING * (offset.x.abs() + offset.y.abs() + offset.z.abs() + size.x + size.y + size.z)) as f32)
     }
 
-    /// Stands for every point within `radius` of this one.
-    pub fn blurred(self, radius: f64) -> Self {
-        Self { slack: 2.0 * self.slack + radius as f32 * 1.001, ..self }
+    /// For points up to `distance` from this one.
+    #[inline(always)]
+    pub fn farther(self, distance: f32) -> Self {
+        Self(self.0 + 2.0 * ROUNDING as f32 * distance)
     }
 
     /// A distance that no bound of something within `distance` exceeds.
-    #[inline]
-    pub fn widened(&self, distance: f64) -> f32 {
-        (distance as f32 + self.slack).min(1e18)
+    #[inline(always)]
+    pub fn widened(self, distance: f64) -> f32 {
+        (distance as f32 + self.0).min(FARTHEST)
     }
 
-    #[inline]
-    pub fn squared(&self, distance: f64) -> f32 {
+    #[inline(always)]
+    pub fn squared(self, distance: f64) -> f32 {
         self.widened(distance) * self.widened(distance)
     }
 }
 
-/// The lanes that passed a test, in order.
-pub struct Lanes(u32);
+/// One point or line in all lanes, or a point in each, made ready for tests.
+#[derive(Clone, Copy)]
+pub struct Probe<S: Simd> {
+    pub point: Triple<f32x8<S>>,
+    /// If it stands for a line: from the point, which is its middle, to an end.
+    pub arm: Option<Triple<f32x8<S>>>,
+    pub slack: Slack,
+}
 
-impl Lanes {
+impl<S: Simd> Probe<S> {
     #[inline(always)]
-    pub fn of(passed: f32x8) -> Self {
-        Self(passed.to_bitmask())
+    pub fn new(simd: S, point: &Vector3<f64>, extent: &Extent) -> Self {
+        Self { point: Triple::splat(simd, &(point - extent.centre)), arm: None, slack: Slack::at(point, extent) }
+    }
+
+    /// How much nearer along `direction` an end is than the middle.
+    #[inline(always)]
+    pub fn span(&self, direction: Triple<f32x8<S>>) -> Option<f32x8<S>> {
+        Some(self.arm?.dot(direction).abs())
+    }
+
+    /// Tests things that are at the `least` squared distance, and `aside` from the axis of their cones.
+    #[inline(always)]
+    pub fn judge(&self, least: f32x8<S>, aside: f32x8<S>, spread: f32x8<S>, reach: f64) -> Outlook<S> {
+        let in_cone = aside.simd_le(spread.mul_add((reach as f32).min(FARTHEST), self.slack.0));
+        Outlook { passed: least.simd_le(self.slack.squared(reach)) & in_cone, least }
     }
 }
 
-impl Iterator for Lanes {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let lane = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % WIDTH);
-        self.0 &= self.0.wrapping_sub(1);
-        lane
-    }
+/// What a test shows of each lane.
+#[derive(Clone, Copy)]
+pub struct Outlook<S: Simd> {
+    /// Whether it may hold a contact within the reach.
+    pub passed: mask32x8<S>,
+    /// Its least squared distance.
+    pub least: f32x8<S>,
 }
 
 /// Up to eight bounds, field by field.
 #[derive(Clone, Debug)]
 pub struct Group {
-    centre: [f32x8; 3],
-    half_size: [f32x8; 3],
-    axis: [f32x8; 3],
-    spread: f32x8,
-    lift: f32x8,
-    half_thickness: f32x8,
-    /// Infinitely negative in a lane that is not used, which then fails every test.
-    radius: f32x8,
+    centre: [Row; 3],
+    half_size: [Row; 3],
+    axis: [Row; 3],
+    /// Not a number in a lane that is not used, which then fails every test.
+    spread: Row,
+    lift: Row,
+    half_thickness: Row,
+    radius: Row,
 }
 
 impl Group {
-    pub const EMPTY: Self = Self {
-        centre: [f32x8::ZERO; 3],
-        half_size: [f32x8::ZERO; 3],
-        axis: [f32x8::ZERO; 3],
-        spread: f32x8::ZERO,
-        lift: f32x8::ZERO,
-        half_thickness: f32x8::ZERO,
-        radius: f32x8::NEG_INFINITY,
-    };
-
     pub fn of(bounds: impl Iterator<Item = Bound>) -> Self {
-        let mut group = Self::EMPTY;
+        let (zero, vector) = (Row::ZERO, [Row::ZERO; 3]);
+        let mut group = Self {
+            centre: vector,
+            half_size: vector,
+            axis: vector,
+            spread: Row([f32::NAN; WIDTH]),
+            lift: zero,
+            half_thickness: zero,
+            radius: zero,
+        };
         for (lane, bound) in bounds.enumerate() {
-            group.set(lane, &bound);
+            for axis in 0..3 {
+                group.centre[axis].0[lane] = bound.centre[axis];
+                group.half_size[axis].0[lane] = bound.half_size[axis];
+                group.axis[axis].0[lane] = bound.cone.axis[axis];
+            }
+            group.spread.0[lane] = bound.cone.spread;
+            group.lift.0[lane] = bound.lift;
+            group.half_thickness.0[lane] = bound.half_thickness;
+            group.radius.0[lane] = bound.radius;
         }
         group
     }
 
-    #[inline]
-    fn set(&mut self, lane: usize, bound: &Bound) {
-        for axis in 0..3 {
-            self.centre[axis].as_mut_array()[lane] = bound.centre[axis];
-            self.half_size[axis].as_mut_array()[lane] = bound.half_size[axis];
-            self.axis[axis].as_mut_array()[lane] = bound.cone.axis[axis];
-        }
-        self.spread.as_mut_array()[lane] = bound.cone.spread;
-        self.lift.as_mut_array()[lane] = bound.lift;
-        self.half_thickness.as_mut_array()[lane] = bound.half_thickness;
-        self.radius.as_mut_array()[lane] = bound.radius;
-    }
-
-    #[inline]
-    pub fn copy_lane(&mut self, lane: usize, other: &Self, from: usize) {
-        let get = |field: &f32x8| field.as_array()[from];
-        let vector = |[x, y, z]: &[f32x8; 3]| Vector3::new(get(x), get(y), get(z));
-        let (centre, half_size, cone) = (vector(&other.centre), vector(&other.half_size), other.cone(from));
-        let (lift, half_thickness, radius) = (get(&other.lift), get(&other.half_thickness), get(&other.radius));
-        self.set(lane, &Bound { centre, half_size, cone, lift, half_thickness, radius });
-    }
-
-    #[inline]
-    fn cone(&self, lane: usize) -> Cone {
-        let [x, y, z] = &self.axis;
-        let axis = Vector3::new(x.as_array()[lane], y.as_array()[lane], z.as_array()[lane]);
-        Cone { axis, spread: self.spread.as_array()[lane] }
-    }
-
-    /// The lanes that are within `limit` and whose cones hold the probe at a height of `reach`, and
-    /// each lane's least squared distance.
     #[inline(always)]
-    pub fn test(&self, probe: &Probe, limit: f32, reach: f32) -> (Lanes, [f32; WIDTH]) {
-        let beyond = |distance: f32x8, size: f32x8| (distance - size).fast_max(f32x8::ZERO);
-        let square = |[x, y, z]: [f32x8; 3]| x * x + y * y + z * z;
-        let offset = [0, 1, 2].map(|axis| probe.point[axis] - self.centre[axis]);
-        let to_box = square([0, 1, 2].map(|axis| beyond(offset[axis].abs(), self.half_size[axis])));
-        let height = offset[0] * self.axis[0] + offset[1] * self.axis[1] + offset[2] * self.axis[2];
-        let aside = beyond(square([0, 1, 2].map(|axis| offset[axis] - height * self.axis[axis])).sqrt(), self.radius);
-        let above = beyond((height - self.lift).abs(), self.half_thickness);
-        let least = to_box.fast_max(aside * aside + above * above);
-        let in_cone = aside.simd_le(self.spread * reach + probe.slack);
-        (Lanes::of(least.simd_le(f32x8::splat(limit * limit)) & in_cone), least.to_array())
+    pub fn test<S: Simd>(&self, simd: S, probe: &Probe<S>, reach: f64) -> Outlook<S> {
+        let (zero, axis) = (f32x8::splat(simd, 0.0), Triple::load(simd, &self.axis));
+        let offset = probe.point.minus(Triple::load(simd, &self.centre));
+        let mut outside = offset.abs().minus(Triple::load(simd, &self.half_size));
+        let height = offset.rough_dot(axis, zero);
+        let mut above = (height - self.lift.load(simd)).abs() - self.half_thickness.load(simd);
+        let mut level = offset.minus(axis.times(height));
+        if let Some(arm) = probe.arm {
+            // Each distance is taken from the point of the line for which it is least.
+            let rise = arm.rough_dot(axis, zero);
+            let run = arm.minus(axis.times(rise));
+            let back = level.rough_dot(run, zero) / run.rough_dot(run, zero + NO_LENGTH);
+            (outside, above) = (outside.minus(arm.abs()), above - rise.abs());
+            level = level.minus(run.times(back.max(-1.0).min(1.0)));
+        }
+        let (to_box, above) = (Triple(outside.0.max(zero), outside.1.max(zero), outside.2.max(zero)), above.max(zero));
+        let aside = (level.rough_dot(level, zero).sqrt() - self.radius.load(simd)).max(zero);
+        let least = to_box.rough_dot(to_box, zero).max(aside.mul_add(aside, above * above));
+        probe.judge(least, aside, self.spread.load(simd), reach)
     }
 }

@@ -7,8 +7,9 @@
 
 mod bounds;
 mod cones;
+mod convoy;
 mod facets;
-mod neighbourhood;
+mod lanes;
 mod search;
 mod triangle;
 
@@ -16,25 +17,23 @@ mod triangle;
 mod tests;
 
 use super::finish;
-use bounds::{Bound, Group, WIDTH};
+use bounds::{Bound, Extent, Group, Outlook, Probe};
 use cones::Cone;
 use facets::Facets;
+use fearless_simd::Simd;
+use lanes::WIDTH;
 use nalgebra::Vector3;
-pub use search::{Nearest, Scratch, Search};
-use std::sync::atomic::{AtomicU64, Ordering};
+pub use search::{Contact, Nearest, Scratch, Search, Stance};
 pub use triangle::Triangle;
 use triangle::normal;
 
 #[derive(Debug)]
 pub struct Index {
-    /// Tells it from every other index, from 1 up.
-    number: u64,
     triangles: Vec<Triangle>,
     facets: Vec<Facets>,
     /// Lane `j` of group `i` bounds item `8i + j` of the level below, and on level 0 of `facets`.
     levels: Vec<Vec<Group>>,
-    centre: Vector3<f64>,
-    half_size: Vector3<f64>,
+    extent: Extent,
 }
 
 impl Index {
@@ -68,15 +67,7 @@ impl Index {
             let facets = runs.map(|(triangles, cones)| Facets::of(triangles, cones, &centre)).collect();
             (facets, threads.into_iter().map(finish).collect())
         });
-        static MADE: AtomicU64 = AtomicU64::new(1);
-        Self {
-            number: MADE.fetch_add(1, Ordering::Relaxed),
-            triangles,
-            facets,
-            levels,
-            centre,
-            half_size: (high - low) / 2.0,
-        }
+        Self { triangles, facets, levels, extent: Extent { centre, half_size: (high - low) / 2.0 } }
     }
 
     pub fn triangles(&self) -> &[Triangle] {
@@ -85,10 +76,19 @@ impl Index {
 
     /// The centre of the mesh's box, and half its size.
     pub fn extent(&self) -> (Vector3<f64>, Vector3<f64>) {
-        (self.centre, self.half_size)
+        (self.extent.centre, self.extent.half_size)
     }
 
-    #[inline]
+    /// Tests the eight items of group `number`, on a level that is counted from the facets as 0.
+    #[inline(always)]
+    fn test<S: Simd>(&self, simd: S, level: usize, number: u32, probe: &Probe<S>, reach: f64) -> Outlook<S> {
+        match level.checked_sub(1) {
+            Some(level) => self.levels[level][number as usize].test(simd, probe, reach),
+            None => self.facets[number as usize].test(simd, None, probe, reach),
+        }
+    }
+
+    #[inline(always)]
     fn cone(&self, triangle: u32) -> Cone {
         self.facets[triangle as usize / WIDTH].cone(triangle as usize % WIDTH)
     }

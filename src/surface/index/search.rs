@@ -1,15 +1,17 @@
-//! The searches: for the nearest point, and for a ball's other contacts.
+//! The searches around one point: for the nearest point, and for a ball's other contacts.
 
 use super::Index;
-use super::bounds::{Probe, WIDTH};
-use super::neighbourhood::Neighbourhood;
-use super::triangle::closest_point;
+use super::bounds::{Probe, Slack};
+use super::lanes::{self, Lanes, Triple, WIDTH};
+use super::triangle::offset;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use nalgebra::Vector3;
 
 /// The cosine of 12°. Contacts nearer to each other than this are facets of one contact.
-const SAME_CONTACT: f64 = 0.978;
+pub const SAME_CONTACT: f64 = 0.978;
 /// The sine and cosine of a little under half that angle.
-const HALF_SAME_CONTACT: [f32; 2] = [0.104, 0.9946];
+pub const HALF_SAME_CONTACT: [f32; 2] = [0.104, 0.9946];
 /// A second contact is tested from this share of the way toward the ball's centre.
 const LIFT: f64 = 0.004;
 /// The cosine of 1°: beside a true contact, no surface rises toward the ball more steeply.
@@ -21,6 +23,22 @@ pub struct Nearest {
     pub distance: f64,
     /// From the surface toward the other point; not finite where the distance is zero.
     pub normal: Vector3<f64>,
+}
+
+/// A ball's centre, and the tool's unit axis.
+#[derive(Clone, Copy, Debug)]
+pub struct Stance {
+    pub centre: Vector3<f64>,
+    pub axis: Vector3<f64>,
+}
+
+/// Where a ball touches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contact {
+    /// The nearest point to its centre.
+    pub first: Nearest,
+    /// Of all its contacts, the normal that leans most from the axis.
+    pub steepest: Vector3<f64>,
 }
 
 /// What to look for around a ball's centre.
@@ -42,20 +60,26 @@ impl Search {
 }
 
 /// What one thread keeps from search to search. It never alters a result.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Scratch {
+    pub(super) level: Level,
     /// Groups still to open: least squared distance, level with the facets as 0, number.
     pending: Vec<(f32, u32, u32)>,
     /// Triangles that may hold a contact: least squared distance, number.
-    near: Vec<(f32, u32)>,
-    neighbourhood: Neighbourhood,
+    pub(super) near: Vec<(f32, u32)>,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self { level: lanes::level(), pending: Vec::new(), near: Vec::new() }
+    }
 }
 
 /// The nearest point so far. Of two as near, that of the lower triangle wins, in any order of search.
 struct Best {
     squared: f64,
     triangle: u32,
-    offset: Vector3<f64>,
+    offset: Triple<f64>,
     /// No triangle whose bound is beyond this can be nearer.
     bound: f32,
 }
@@ -63,91 +87,78 @@ struct Best {
 impl Best {
     const NONE: u32 = u32::MAX;
 
-    #[inline]
-    fn within(reach: f64, probe: &Probe) -> Self {
-        Self { squared: reach * reach, triangle: Self::NONE, offset: Vector3::zeros(), bound: probe.squared(reach) }
+    #[inline(always)]
+    fn within(reach: f64, slack: Slack) -> Self {
+        Self {
+            squared: reach * reach,
+            triangle: Self::NONE,
+            offset: Triple(0.0, 0.0, 0.0),
+            bound: slack.squared(reach),
+        }
     }
 
     /// Tries some triangles, the most promising first.
-    #[inline]
-    fn try_all(&mut self, near: &mut [(f32, u32)], point: &Vector3<f64>, probe: &Probe, index: &Index) {
+    #[inline(always)]
+    fn try_all(&mut self, near: &mut [(f32, u32)], point: &Vector3<f64>, slack: Slack, index: &Index) {
         if let Some(first) = (0..near.len()).min_by_key(|at| near[*at].0.to_bits()) {
             near.swap(0, first);
         }
         for &mut (least, triangle) in near {
             if least <= self.bound {
-                let offset = point - closest_point(&index.triangles[triangle as usize], point).0;
-                let squared = offset.norm_squared();
+                let found = offset(&index.triangles[triangle as usize], point.into());
+                let (squared, offset) = (found.squared, found.vector);
                 if (squared, triangle) < (self.squared, self.triangle) {
-                    *self = Self { squared, triangle, offset, bound: probe.squared(squared.sqrt()) };
+                    *self = Self { squared, triangle, offset, bound: slack.squared(squared.sqrt()) };
                 }
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn found(&self) -> Option<Nearest> {
         let distance = self.squared.sqrt();
-        (self.triangle != Self::NONE).then(|| Nearest { distance, normal: self.offset * (1.0 / distance) })
+        (self.triangle != Self::NONE).then_some(Nearest { distance, normal: self.offset.times(1.0 / distance).into() })
     }
 }
 
 impl Index {
     /// The nearest point within `reach`, which may be infinite.
     pub fn nearest(&self, point: &Vector3<f64>, reach: f64, scratch: &mut Scratch) -> Option<Nearest> {
-        self.descend(point, &Search { reach, touching: 0.0, tolerance: 0.0 }, scratch)
+        self.nearest_and_near(point, &Search { reach, touching: 0.0, tolerance: 0.0 }, scratch)
     }
 
-    /// The nearest point to a ball's centre, and of all its contacts the normal that leans most from `axis`.
-    pub fn contact(
+    pub fn contact(&self, stance: &Stance, search: &Search, scratch: &mut Scratch) -> Option<Contact> {
+        let first = self.nearest_and_near(&stance.centre, search, scratch)?;
+        Some(Contact { first, steepest: self.steepest(stance, &first, search, scratch) })
+    }
+
+    /// Looks for other contacts on the triangles that `scratch` lists.
+    pub(super) fn steepest(
         &self,
-        centre: &Vector3<f64>,
-        axis: &Vector3<f64>,
+        Stance { centre, axis }: &Stance,
+        first: &Nearest,
         search: &Search,
         scratch: &mut Scratch,
-    ) -> Option<(Nearest, Vector3<f64>)> {
-        let probe = Probe::new(centre, self);
-        let first = match self.list_nearby(centre, &probe, search.reach, scratch) {
-            true => {
-                let mut best = Best::within(search.reach, &probe);
-                best.try_all(&mut scratch.near, centre, &probe, self);
-                best.found()
-            }
-            false => self.descend(centre, search, scratch),
-        }?;
+    ) -> Vector3<f64> {
         let (limit, first_normal) = (search.limit(first.distance), first.normal.cast::<f32>());
-        let bound = probe.squared(limit);
+        let bound = Slack::at(centre, &self.extent).squared(limit);
         scratch.near.retain(|&(least, triangle)| {
             let cone = self.cone(triangle);
             least <= bound
                 && (cone.spread >= HALF_SAME_CONTACT[0] || cone.axis.dot(&first_normal).abs() < HALF_SAME_CONTACT[1])
         });
-        let steepest =
-            if scratch.near.is_empty() { first.normal } else { self.steepest(centre, axis, &first, limit, scratch) };
-        Some((first, steepest))
-    }
-
-    /// Looks for other contacts, within `limit`, on the triangles that `scratch` lists.
-    fn steepest(
-        &self,
-        centre: &Vector3<f64>,
-        axis: &Vector3<f64>,
-        first: &Nearest,
-        limit: f64,
-        scratch: &mut Scratch,
-    ) -> Vector3<f64> {
         let (mut steepest, mut near) = (first.normal, std::mem::take(&mut scratch.near));
         near.sort_unstable_by_key(|(_, triangle)| *triangle);
         for &(_, triangle) in &near {
-            let (cone, (point, on_face)) =
-                (self.cone(triangle), closest_point(&self.triangles[triangle as usize], centre));
-            let distance = (centre - point).norm();
-            let normal = (centre - point) / distance;
+            let (cone, found) = (self.cone(triangle), offset(&self.triangles[triangle as usize], centre.into()));
+            let (distance, away) = (found.squared.sqrt(), Vector3::from(found.vector));
+            let normal = away / distance;
             let other = distance <= limit && normal.dot(&first.normal) < SAME_CONTACT;
             if other && normal.dot(axis) < steepest.dot(axis) && cone.slant(&normal.cast()) <= cone.spread {
                 // On an edge, the triangle's nearest point is a contact only if its neighbours fall away.
                 let lift = distance * LIFT;
-                if on_face || self.nearest(&(point + normal * lift), lift * LEVEL, scratch).is_none() {
+                if found.inside > 0.0 || self.nearest(&(centre - away + normal * lift), lift * LEVEL, scratch).is_none()
+                {
                     steepest = normal;
                 }
             }
@@ -156,47 +167,47 @@ impl Index {
         steepest
     }
 
-    /// Lists in `scratch` the triangles that may hold a contact, if the neighbourhood serves for that.
-    #[inline]
-    fn list_nearby(&self, point: &Vector3<f64>, probe: &Probe, reach: f64, scratch: &mut Scratch) -> bool {
-        let Some(list) = scratch.neighbourhood.around(point, reach, self) else { return false };
-        let limit = probe.widened(reach);
-        scratch.near.clear();
-        for (bounds, numbers) in list {
-            for number in bounds.test(probe, limit, limit).0.map(|lane| numbers[lane]) {
-                let (lanes, least) = self.facets[number as usize].test(probe, limit);
-                scratch.near.extend(lanes.map(|lane| (least[lane], number * WIDTH as u32 + lane as u32)));
-            }
-        }
-        true
+    /// Finds the nearest point, and lists in `scratch` the triangles that may hold a contact.
+    fn nearest_and_near(&self, point: &Vector3<f64>, search: &Search, scratch: &mut Scratch) -> Option<Nearest> {
+        dispatch!(scratch.level, simd => self.descend(simd, point, search, scratch))
     }
 
-    /// Finds the nearest point from the top, and lists in `scratch` the triangles that may hold a contact.
-    fn descend(&self, point: &Vector3<f64>, search: &Search, scratch: &mut Scratch) -> Option<Nearest> {
-        let probe = Probe::new(point, self);
-        let (mut best, mut limit) = (Best::within(search.reach, &probe), probe.widened(search.reach));
+    #[inline(always)]
+    fn descend<S: Simd>(
+        &self,
+        simd: S,
+        point: &Vector3<f64>,
+        search: &Search,
+        scratch: &mut Scratch,
+    ) -> Option<Nearest> {
+        let probe = Probe::new(simd, point, &self.extent);
+        let (mut best, mut limit) = (Best::within(search.reach, probe.slack), search.reach);
         let Scratch { near, pending, .. } = scratch;
         near.clear();
         pending.clear();
         pending.extend((!self.triangles.is_empty()).then_some((0.0, self.levels.len() as u32, 0)));
         while let Some((least, level, number)) = pending.pop() {
-            if least > limit * limit {
+            if least > probe.slack.squared(limit) {
                 continue;
             }
-            let (lanes, least) = match (level as usize).checked_sub(1) {
-                Some(level) => self.levels[level][number as usize].test(&probe, limit, limit),
-                None => self.facets[number as usize].test(&probe, limit),
-            };
-            let lanes = lanes.map(|lane| (least[lane], number * WIDTH as u32 + lane as u32));
+            let outlook = self.test(simd, level as usize, number, &probe, limit);
+            let least = outlook.least.to_array();
+            let lanes = Lanes::of(outlook.passed).map(|lane| (least[lane], number * WIDTH as u32 + lane as u32));
             if level > 0 {
                 let start = pending.len();
-                pending.extend(lanes.map(|(least, child)| (least, level - 1, child)));
-                pending[start..].sort_unstable_by_key(|pending| std::cmp::Reverse(pending.0.to_bits()));
+                for (least, child) in lanes {
+                    pending.push((least, level - 1, child));
+                    // The nearest is opened first.
+                    let last = pending.len() - 1;
+                    if last > start && pending[last - 1].0 < least {
+                        pending.swap(last - 1, last);
+                    }
+                }
             } else {
                 let start = near.len();
                 near.extend(lanes);
-                best.try_all(&mut near[start..], point, &probe, self);
-                limit = probe.widened(search.limit(best.squared.sqrt()));
+                best.try_all(&mut near[start..], point, probe.slack, self);
+                limit = search.limit(best.squared.sqrt());
             }
         }
         best.found()

@@ -1,4 +1,5 @@
 use super::*;
+use fearless_simd::Level;
 use parry3d_f64::math::Vector;
 use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::{TriMesh, Triangle as Facet};
@@ -86,7 +87,7 @@ proptest! {
             let ours = Vector3::new(point.x, point.y, point.z);
             let found = index.nearest(&ours, reach, scratch);
             let search = Search { reach, touching: 2.0, tolerance: 0.08 };
-            let touched = index.contact(&ours, &Vector3::z(), &search, scratch).map(|(first, _)| first.distance);
+            let touched = index.contact(&upright(ours), &search, scratch).map(|found| found.first.distance);
             prop_assert_eq!(found.map(|found| found.distance), touched);
             prop_assert_eq!(found.is_some(), brute <= reach);
             if let Some(found) = found {
@@ -101,24 +102,50 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn a_path_finds_what_each_of_its_points_finds_alone(
+    fn a_path_finds_what_each_of_its_points_finds_alone_with_any_instructions(
         (triangles, far) in prop_oneof![terrain(), terrain(), soup(), torus()],
         start in [2.0..18.0f64, 2.0..18.0, -2.0..6.0],
-        step in 0.005..0.3f64,
-        bend in -0.2..0.2f64,
+        step in prop_oneof![Just(0.0), 0.005..0.1f64, 0.1..1.5],
+        bend in prop_oneof![Just(0.0), -0.2..0.2f64, -3.0..3.0f64],
+        rides in any::<bool>(),
     ) {
         let index = Index::new(triangles);
-        let (search, kept) = (Search { reach: 3.5, touching: 3.0, tolerance: 0.08 }, &mut Scratch::default());
-        let mut point = Vector3::from(start) + Vector3::x() * f64::from(far);
-        for angle in (0..150).map(|at| f64::from(at) * bend) {
-            point += Vector3::new(angle.cos(), angle.sin(), (3.0 * angle).sin() / 2.0) * step;
-            let alone = index.contact(&point, &Vector3::z(), &search, &mut Scratch::default());
-            prop_assert_eq!(index.contact(&point, &Vector3::z(), &search, kept), alone);
+        let (search, scratch) = (Search { reach: 3.5, touching: 3.0, tolerance: 0.08 }, &mut Scratch::default());
+        let mut centre = Vector3::from(start) + Vector3::x() * f64::from(far);
+        let path: Vec<Stance> = (0..150).map(|at| f64::from(at) * bend).map(|angle| {
+            centre += Vector3::new(angle.cos(), angle.sin(), (3.0 * angle).sin() / 2.0) * step;
+            // A ball that is set on the surface rolls into its creases, where it touches twice.
+            if let Some(nearest) = index.nearest(&centre, f64::INFINITY, scratch).filter(|_| rides) {
+                centre += nearest.normal * (3.0 - nearest.distance);
+            }
+            Stance { centre, axis: Vector3::new(0.3 * angle.sin(), 0.0, 1.0).normalize() }
+        }).collect();
+        let alone: Vec<_> = path.iter().map(|stance| index.contact(stance, &search, scratch)).collect();
+        for level in levels() {
+            let mut together = Vec::new();
+            scratch.level = level;
+            index.contacts(&path, &search, scratch, &mut together);
+            prop_assert_eq!(&together, &alone, "{:?}", level);
+            prop_assert_eq!(index.contact(&path[0], &search, scratch), alone[0], "{:?}", level);
         }
     }
+}
+
+/// Every set of vector instructions that this processor can run.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let between = [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
+    #[cfg(not(target_arch = "x86_64"))]
+    let between: [Option<Level>; 0] = [];
+    between.into_iter().flatten().chain([Level::baseline(), best]).collect()
+}
+
+fn upright(centre: Vector3<f64>) -> Stance {
+    Stance { centre, axis: Vector3::z() }
 }
 
 /// The sine of the steepest contact of a ball of radius 3 whose centre is at X and Z.
@@ -127,9 +154,10 @@ fn steepest(profile: &[[f32; 2]], x: f64, z: f64) -> f64 {
     let sines = [false, true].map(|flipped| {
         let turn = |[a, b, c]: Triangle| if flipped { [a, c, b] } else { [a, b, c] };
         let index = Index::new(ruled(profile).into_iter().map(turn).collect());
-        let (_, normal) =
-            index.contact(&Vector3::new(x, 0.37, z), &Vector3::z(), &search, &mut Scratch::default()).unwrap();
-        normal.xy().norm()
+        let (path, mut found) = ([0.37, 0.4, 0.5].map(|y| upright(Vector3::new(x, y, z))), Vec::new());
+        index.contacts(&path, &search, &mut Scratch::default(), &mut found);
+        assert_eq!(found[0], index.contact(&path[0], &search, &mut Scratch::default()));
+        found[0].unwrap().steepest.xy().norm()
     });
     assert!((sines[0] - sines[1]).abs() < 1e-9, "winding matters");
     sines[0]

@@ -1,0 +1,76 @@
+//! A short cut for a straight move to a point, under modes that put no doubt on it. A property test
+//! holds it to what [`super::iso`] makes of the same line.
+
+use super::codes::Code;
+use super::interpreter::{LARGEST_VALUE, Machine};
+use super::moves::Move;
+use super::state::Motion;
+use super::step::{Action, FeedMode, Step, Tracking, Words};
+use crate::gcode::edit::Layout;
+use crate::gcode::plain::Plain;
+use crate::gcode::{Grammar, Operand};
+
+/// Whether the modes allow it. No plain move changes the answer.
+pub(super) fn is_allowed(machine: &Machine) -> bool {
+    let (modes, conventions) = (&machine.state.modes, &machine.conventions);
+    let to_a_point = modes.incremental == Some(false) && conventions.least_increment.is_none();
+    let by_angles =
+        matches!(modes.tracking, Some(Tracking::Machine | Tracking::Angles)) && !conventions.shortest_rotary;
+    let special = modes.cycle || modes.modal_cycle || modes.compensation || modes.frames.tilt.is_some();
+    let doubted = machine.uncertain || modes.doubt().is_some() || machine.state.normal.is_some();
+    machine.profile.grammar == Grammar::Iso && to_a_point && by_angles && !special && !doubted
+}
+
+/// The step for `line`, whose `layout` has only its lengths. With `None`, the line is still to be read.
+#[inline(always)]
+pub(super) fn step(plain: &Plain, line: u64, layout: Layout, machine: &mut Machine) -> Option<Step> {
+    let state = &mut machine.state;
+    let motion = match plain.code.map(|value| Code::of(value, machine.profile)) {
+        Some(Code::Motion(motion)) => motion,
+        Some(_) => return None,
+        None => state.motion?,
+    };
+    let (from, unit) = (state.position, state.modes.unit());
+    let (mut to, mut named, mut moves, mut in_range) = (from, state.named, false, true);
+    for axis in 0..6 {
+        if let Some(value) = plain.axes[axis] {
+            to[axis] = if axis < 3 { value * unit } else { value };
+            (named[axis], moves, in_range) = (true, true, in_range && to[axis].abs() < LARGEST_VALUE);
+        }
+    }
+    let feed = match plain.feed {
+        Some((feed, _)) => feed,
+        None if state.modes.feed_mode == Some(FeedMode::InverseTime) => return None,
+        None => state.feed,
+    };
+    let runs = state.speed > 0.0 && feed > 0.0 && feed < LARGEST_VALUE;
+    // With X or Y unknown, the tool may be over a rotary axis.
+    if !(moves && in_range && runs) || matches!(motion, Motion::Arc { .. }) || (from[0] + from[1]).is_nan() {
+        return None;
+    }
+    machine.guard.begin_line(line);
+    if let (Some(Operand::Bare(number)), false) = (plain.number, machine.guard.is_on(line)) {
+        machine.guard.number(number, line);
+    }
+    if machine.guard.is_on(line) {
+        return None;
+    }
+    (state.position, state.named, state.motion, state.feed) = (to, named, Some(motion), feed);
+    (machine.begun, machine.spaced) = (true, plain.spaced.unwrap_or(machine.spaced));
+    let rapid = motion == Motion::Rapid;
+    Some(Step {
+        line,
+        layout: Layout {
+            feed: plain.feed.map(|word| word.1),
+            insert_at: plain.end_of_words,
+            spaced: machine.spaced,
+            ..layout
+        },
+        action: Action::Move(Move { from, to, arc: None, normals: None, rapid, doubt: None }),
+        speed: state.speed,
+        feed,
+        sets: Words { speed: false, feed: plain.feed.is_some() },
+        open: Words::BOTH,
+        ..Step::default()
+    })
+}
