@@ -1,6 +1,7 @@
 //! The parallel stage: each step gets its reading on the part, and becomes a site for the plan.
 
 use super::batch::{Batch, Context, Pass, Reading, Seat, Stage};
+use super::split::is_piece;
 use super::touch::{Course, Feeler, Rig};
 use crate::error::Error;
 use crate::gcode::edit::Layout;
@@ -34,21 +35,16 @@ impl<'a> Contacts<'a> {
     /// Gives every step of `batch` its reading and its site.
     pub fn read(&mut self, batch: &mut Batch) {
         let Batch { steps, contexts, legs, readings, sites, .. } = batch;
-        for mut run in steps.chunk_by_mut(|step, next| step.setup == next.setup) {
-            let context = &contexts[run[0].setup as usize];
-            let rig = self.rig(context);
-            while !run.is_empty() {
-                self.sample(run, rig);
-                let sampled;
-                (sampled, run) = run.split_at_mut(self.courses.len());
-                for ((step, course), leg) in sampled.iter_mut().zip(&self.courses).zip(&legs[sites.len()..]) {
-                    if !self.has_room(&step.layout) {
-                        step.open = Words::NEITHER;
-                    }
-                    let (reading, site) = self.site(step, leg, context, course);
-                    readings.push(reading);
-                    sites.push(site);
+        while let Some(first) = steps.get(sites.len()) {
+            let context = &contexts[first.setup as usize];
+            self.sample(&steps[sites.len()..], self.rig(context));
+            for ((step, leg), course) in steps[sites.len()..].iter_mut().zip(&legs[sites.len()..]).zip(&self.courses) {
+                if !self.has_room(&step.layout) {
+                    step.open = Words::NEITHER;
                 }
+                let (reading, site) = self.site(step, leg, context, course);
+                readings.push(reading);
+                sites.push(site);
             }
         }
     }
@@ -59,27 +55,31 @@ impl<'a> Contacts<'a> {
         Ok(Rig { ball, ground, kinematics: &usage.bed.kinematics, setup, tolerance: self.tolerance, clock: [0.0; 2] })
     }
 
-    /// Finds the courses of the first blocks of `steps`, and feels them.
+    /// Finds the courses of the first few `steps`, as far as they share `rig`, and feels them.
     fn sample(&mut self, steps: &[Step], rig: Result<Rig<'_>, Cause>) {
         self.feeler.forget();
         self.courses.clear();
+        let shared = steps.iter().enumerate().take_while(|(_, step)| step.setup == steps[0].setup);
         let mut rig = match rig {
             Ok(rig) => rig,
-            Err(cause) => return self.courses.resize(steps.len(), Err(cause)),
+            Err(cause) => return self.courses.extend(shared.map(|_| Err(cause))),
         };
-        for pieces in steps.chunk_by(|piece, next| piece.line == next.line) {
-            rig.clock[1] = pieces[0].line as f64;
-            for (step, done) in pieces.iter().zip(1..) {
-                rig.clock = [rig.clock[1], step.line as f64 + f64::from(done) / pieces.len() as f64];
-                self.courses.push(match step.feed_move() {
-                    Some(Move { doubt: Some(cause), .. }) => Err(*cause),
-                    Some(path) if path.is_known() => self.feeler.sample(path, &rig),
-                    _ => Err(Cause::UnknownPosition),
-                });
+        // Of the pieces of the present block, how many there are and how many have been done.
+        let (mut pieces, mut done) = (0.0, 0.0);
+        for (at, step) in shared {
+            if done == pieces {
+                if self.feeler.is_full() {
+                    break;
+                }
+                (pieces, done) = (1.0 + steps[at..].iter().take_while(|step| is_piece(step)).count() as f64, 0.0);
             }
-            if self.feeler.is_full() {
-                break;
-            }
+            let shares = if pieces == 1.0 { [0.0, 1.0] } else { [done / pieces, (done + 1.0) / pieces] };
+            (rig.clock, done) = (shares.map(|share| step.line as f64 + share), done + 1.0);
+            self.courses.push(match step.feed_move() {
+                Some(Move { doubt: Some(cause), .. }) => Err(*cause),
+                Some(path) if path.is_known() => self.feeler.sample(path, &rig),
+                _ => Err(Cause::UnknownPosition),
+            });
         }
         self.feeler.feel(&rig);
     }

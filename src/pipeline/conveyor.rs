@@ -1,17 +1,19 @@
 //! Runs the stages on threads, joined by bounded channels.
 //!
-//! Batches are dealt to the parallel stages in turn and gathered in turn, which keeps their order. An
-//! error travels down the same way as a batch. A stage that ends for any reason drops its channels,
-//! which ends its neighbours, so nothing can hang.
+//! The parallel stages take turns at reading, so that each works on lines that are still in its own
+//! core's cache. With its turn it takes a place in a queue, which keeps the batches in order. An error
+//! travels down the same way as a batch. A stage that ends for any reason drops its channels, which
+//! ends its neighbours, so nothing can hang.
 
 use super::batch::{Batch, Stage};
 use crate::error::{Error, Result};
 use crossbeam_channel::{Receiver, Sender, bounded};
-use std::thread::ScopedJoinHandle;
+use std::sync::Mutex;
 
-/// Batches that may wait in each channel.
-const WAITING: usize = 2;
-/// Emptied batches kept for reuse: about what the plan lets go at once.
+/// Batches that may wait before and after the serial stage: about what the plan lets go at once, so
+/// that no core stands idle meanwhile.
+const WAITING: usize = 6;
+/// Emptied batches kept for reuse.
 const SPARES: usize = 32;
 
 /// `None` marks the end of the program, which a closed channel does not.
@@ -21,41 +23,48 @@ fn stopped() -> Error {
     Error::Internal("a stage stopped early".to_owned())
 }
 
+/// The start of the conveyor.
+struct Hopper<F> {
+    fill: F,
+    spares: Receiver<Batch>,
+    /// For each batch in order, where it will arrive. `None` after the last.
+    queue: Option<Sender<Receiver<Parcel>>>,
+}
+
+impl<F: FnMut(&mut Batch) -> Result<bool>> Hopper<F> {
+    /// The next batch, and its place in the queue.
+    fn next(&mut self) -> Option<(Batch, Sender<Parcel>)> {
+        let (queue, (place, arrival)) = (self.queue.take()?, bounded(1));
+        queue.send(arrival).ok()?;
+        let mut batch = self.spares.try_recv().unwrap_or_default();
+        match (self.fill)(&mut batch) {
+            Ok(true) => self.queue = Some(queue),
+            end => return place.send(end.map(|_| None)).ok().and(None),
+        }
+        Some((batch, place))
+    }
+}
+
 /// `fill` fills an empty batch and says whether there was anything; `deliver` gets each finished one.
+/// A parallel stage must pass each batch on at once.
 pub fn run(
-    mut fill: impl FnMut(&mut Batch) -> Result<bool> + Send,
+    fill: impl FnMut(&mut Batch) -> Result<bool> + Send,
     parallel: Vec<impl Stage>,
     serial: impl Stage,
     mut deliver: impl FnMut(&Batch) -> Result<()>,
 ) -> Result<()> {
-    let (spare_in, spare_out) = bounded::<Batch>(SPARES);
+    let ((spare, spares), (queue, arrivals)) = (bounded(SPARES), bounded(WAITING + parallel.len()));
+    let hopper = &Mutex::new(Hopper { fill, spares, queue: Some(queue) });
     std::thread::scope(|scope| {
-        let mut threads: Vec<ScopedJoinHandle<'_, ()>> = Vec::new();
-        let (mut dealt, mut gathered) = (Vec::new(), Vec::new());
-        for stage in parallel {
-            let ((to_stage, input), (output, from_stage)) = (bounded(WAITING), bounded(WAITING));
-            dealt.push(to_stage);
-            gathered.push(from_stage);
-            threads.push(scope.spawn(move || work(stage, &[input], &output)));
-        }
         let (output, finished) = bounded(WAITING);
-        threads.push(scope.spawn(move || work(serial, &gathered, &output)));
-        threads.push(scope.spawn(move || {
-            for next in dealt.iter().cycle() {
-                let mut batch = spare_out.try_recv().unwrap_or_default();
-                let parcel = fill(&mut batch).map(|filled| filled.then_some(batch));
-                let goes_on = matches!(parcel, Ok(Some(_)));
-                if next.send(parcel).is_err() || !goes_on {
-                    return;
-                }
-            }
-        }));
+        let mut threads = vec![scope.spawn(move || work_in_order(serial, &arrivals, &output))];
+        threads.extend(parallel.into_iter().map(|stage| scope.spawn(move || work_in_turn(stage, hopper))));
         let mut deliver_all = || {
             while let Some(mut batch) = finished.recv().map_err(|_| stopped())?? {
                 deliver(&batch)?;
                 batch.clear();
                 // With enough spares, this one is dropped.
-                let _ = spare_in.try_send(batch);
+                let _ = spare.try_send(batch);
             }
             Ok(())
         };
@@ -66,19 +75,26 @@ pub fn run(
     })
 }
 
-fn work(mut stage: impl Stage, inputs: &[Receiver<Parcel>], output: &Sender<Parcel>) {
+fn work_in_turn(mut stage: impl Stage, hopper: &Mutex<Hopper<impl FnMut(&mut Batch) -> Result<bool>>>) {
+    while let Some((batch, place)) = hopper.lock().ok().and_then(|mut hopper| hopper.next()) {
+        let passed = stage.take(batch, &mut |batch| place.try_send(Ok(Some(batch))).map_err(|_| stopped()));
+        if let Err(error) = passed {
+            // If no one listens, the run has ended already.
+            let _ = place.try_send(Err(error));
+            return;
+        }
+    }
+}
+
+fn work_in_order(mut stage: impl Stage, arrivals: &Receiver<Receiver<Parcel>>, output: &Sender<Parcel>) {
     let mut pass = |batch| output.send(Ok(Some(batch))).map_err(|_| stopped());
     let mut all = || {
-        for input in inputs.iter().cycle() {
-            match input.recv().map_err(|_| stopped())?? {
-                Some(batch) => stage.take(batch, &mut pass)?,
-                None => break,
-            }
+        while let Some(batch) = arrivals.recv().and_then(|arrival| arrival.recv()).map_err(|_| stopped())?? {
+            stage.take(batch, &mut pass)?;
         }
         stage.finish(&mut pass)
     };
     let end = all().map(|()| None);
-    // If no one listens, the run has ended already.
     let _ = output.send(end);
 }
 
@@ -97,10 +113,12 @@ mod tests {
         }
     }
 
-    fn convey(parallel: u64, serial: u64, refused: u64) -> (Vec<u64>, bool) {
+    /// Each number is the batch at which that part fails.
+    fn convey([reading, parallel, serial, refused]: [u64; 4]) -> (Vec<u64>, bool) {
         let (mut count, mut seen) = (0, Vec::new());
         let fill = |batch: &mut Batch| {
             count += 1;
+            assert_ne!(count, reading, "planted fault");
             batch.progress = count;
             Ok(count <= 500)
         };
@@ -113,13 +131,14 @@ mod tests {
 
     #[test]
     fn batches_arrive_in_order() {
-        assert_eq!(convey(0, 0, 0), ((1..=500).collect(), true));
+        assert_eq!(convey([0; 4]), ((1..=500).collect(), true));
     }
 
     #[test]
     fn a_dead_stage_ends_the_run_with_an_error() {
-        assert_eq!(convey(40, 0, 0), ((1..40).collect(), false));
-        assert_eq!(convey(0, 40, 0), ((1..40).collect(), false));
-        assert_eq!(convey(0, 0, 40), ((1..=40).collect(), false));
+        for fault in [[40, 0, 0, 0], [0, 40, 0, 0], [0, 0, 40, 0]] {
+            assert_eq!(convey(fault), ((1..40).collect(), false));
+        }
+        assert_eq!(convey([0, 0, 0, 40]), ((1..=40).collect(), false));
     }
 }

@@ -78,7 +78,8 @@ impl Plan {
 
     fn release(&mut self, pass: Pass<'_>) -> Result<()> {
         while let Some(mut batch) = self.held.pop_front_if(|batch| batch.steps.len() <= self.orders.len()) {
-            batch.orders.extend(self.orders.drain(..batch.steps.len()));
+            batch.orders.extend(self.orders.range(..batch.steps.len()));
+            self.orders.drain(..batch.steps.len());
             self.start.0 -= 1;
             pass(batch)?;
         }

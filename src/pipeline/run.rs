@@ -73,8 +73,8 @@ pub fn once(
         Plan::new(&rules),
         |batch| {
             text.clear();
-            editor.edit(batch, &mut text)?;
             tally.add(batch);
+            editor.edit(batch, &mut text)?;
             watch(batch)?;
             sink.write(&head.encoding.encode(&text), gate.is_open(batch, &tally, tolerance))
         },

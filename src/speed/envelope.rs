@@ -10,20 +10,29 @@ use super::{Rules, same};
 /// would run at that one's speed. The spindle may enter a block this much too fast, or by VarMin.
 const OVERRUN: f64 = 0.03;
 
-/// `more` says whether lines follow that are not yet known.
-pub fn fill(sites: &[Site], rules: &Rules, more: bool, limits: &mut Vec<f64>) {
+/// The lowest speed that any of the cuts asks for.
+pub fn lowest_wish(sites: &[Site]) -> f64 {
+    let wishes = sites.iter().filter(|site| site.role == Role::Cut).map(|site| site.wish.speed);
+    wishes.fold(f64::INFINITY, |lowest, wish| if wish < lowest { wish } else { lowest })
+}
+
+/// Takes all the sites, from the last to the first. If lines follow that are not yet known, `unseen`
+/// is the lowest speed that their cuts are taken to need.
+pub fn fill<'a>(
+    sites: impl ExactSizeIterator<Item = &'a Site>,
+    rules: &Rules,
+    unseen: Option<f64>,
+    limits: &mut Vec<f64>,
+) {
     limits.clear();
     limits.resize(sites.len(), f64::INFINITY);
-    let (Some([_, brake]), Some(last)) = (rules.lag, sites.last()) else { return };
+    let mut sites = sites.peekable();
+    let (Some([_, brake]), Some(&last)) = (rules.lag, sites.peek()) else { return sites.for_each(drop) };
     let allowed = |speed: f64| speed + (speed * OVERRUN).max(rules.band(speed) - 1.0);
-    let cuts = sites.iter().filter(|site| site.role == Role::Cut);
-    let mut limit = f64::INFINITY;
-    if more {
-        limit = cuts.map(|site| site.wish.speed).fold(limit.min(last.speed), f64::min);
-    }
     // Squares are carried from cut to cut, so that no root has to wait for another.
-    let (mut programmed, mut squared) = (last.speed, limit * limit);
-    for (site, slot) in sites.iter().zip(limits).rev() {
+    let (mut programmed, mut squared) =
+        (last.speed, unseen.map_or(f64::INFINITY, |lowest| lowest.min(last.speed)).powi(2));
+    for (site, slot) in sites.zip(limits.iter_mut().rev()) {
         // Where the program lowers S itself, the lines before are not held below their own.
         if !same(site.speed, programmed) {
             programmed = site.speed;

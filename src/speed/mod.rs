@@ -109,6 +109,8 @@ pub struct Planner {
     rules: Rules,
     window: [usize; 2],
     sites: Vec<Site>,
+    /// The lowest speed that a cut among them asks for.
+    lowest: f64,
     /// For each site, the most that the spindle may turn at its end.
     limits: Vec<f64>,
     /// For each site, its S, if they are chosen all together.
@@ -126,6 +128,7 @@ impl Planner {
             rules,
             window,
             sites: Vec::new(),
+            lowest: f64::INFINITY,
             limits: Vec::new(),
             speeds: Vec::new(),
             command,
@@ -138,6 +141,7 @@ impl Planner {
             let taken;
             (taken, sites) = sites.split_at(sites.len().min(self.window[0] - self.sites.len()));
             self.sites.extend_from_slice(taken);
+            self.lowest = self.lowest.min(envelope::lowest_wish(taken));
             if self.sites.len() == self.window[0] {
                 self.settle(self.window[1], orders);
             }
@@ -152,8 +156,12 @@ impl Planner {
 
     fn settle(&mut self, count: usize, orders: &mut VecDeque<Order>) {
         let more = count < self.sites.len();
-        restore::mark(&mut self.sites, count);
-        envelope::fill(&self.sites, &self.rules, more, &mut self.limits);
+        envelope::fill(
+            restore::marked(&mut self.sites, count),
+            &self.rules,
+            more.then_some(self.lowest),
+            &mut self.limits,
+        );
         self.speeds.clear();
         if self.rules.weighs_changes() {
             least_time::choose(&self.sites, &self.limits, &self.rules, self.command, more, &mut self.speeds);
@@ -168,5 +176,6 @@ impl Planner {
             orders.push_back(Order { speed, feed, cause: site.cause });
         }
         self.sites.drain(..count);
+        self.lowest = envelope::lowest_wish(&self.sites);
     }
 }

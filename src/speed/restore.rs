@@ -5,13 +5,14 @@ use crate::machine::step::{Cause, Words};
 
 /// Marks the last line that can restore each word before one that needs it. If that is a cut, it
 /// runs as programmed. Only the first `settled` sites are final; those after them come round again.
-pub fn mark(sites: &mut [Site], settled: usize) {
+/// The sites are marked as they are taken, from the last to the first.
+pub fn marked(sites: &mut [Site], settled: usize) -> impl ExactSizeIterator<Item = &Site> {
     // What follows the window is not known, which matters only if nothing in its tail can restore.
     let tail = &sites[settled..];
     let lacks =
         |word: fn(Words) -> bool| !tail.is_empty() && !tail.iter().any(|site| word(site.open) || word(site.sets));
     let mut needs = Words { speed: lacks(|words| words.speed), feed: lacks(|words| words.feed) };
-    for site in sites.iter_mut().rev() {
+    sites.iter_mut().rev().map(move |site| {
         if site.role == Role::Cut && needs != Words::NEITHER {
             site.fix(Cause::Restoring);
         }
@@ -20,5 +21,6 @@ pub fn mark(sites: &mut [Site], settled: usize) {
             speed: site.inherits.speed || (site.restores.speed && !site.open.speed && !site.sets.speed),
             feed: site.inherits.feed || (site.restores.feed && !site.open.feed && !site.sets.feed),
         };
-    }
+        &*site
+    })
 }

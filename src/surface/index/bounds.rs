@@ -27,22 +27,36 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub fn around(triangles: &[Triangle], cones: &[Cone], origin: &Vector3<f64>) -> Self {
-        let corners =
-            triangles.iter().flatten().map(|corner| (Vector3::from(*corner).cast::<f64>() - origin).cast::<f32>());
-        let far = Vector3::repeat(f32::MAX);
-        let (low, high) =
-            corners.clone().fold((far, -far), |(low, high), corner| (low.inf(&corner), high.sup(&corner)));
+    pub fn around(triangles: &[Triangle], cones: &[Cone], origin: &Vector3<f32>) -> Self {
+        let [low, high] = corners_of_box(triangles).map(|corner| corner - origin);
         let (centre, cone) = (low / 2.0 + high / 2.0, Cone::around(cones));
         let (mut bottom, mut top, mut widest) = (f32::MAX, f32::MIN, 0.0f32);
-        for offset in corners.map(|corner| corner - centre) {
+        for offset in triangles.as_flattened().iter().map(|corner| Vector3::from(*corner) - origin - centre) {
             let height = offset.dot(&cone.axis);
-            (bottom, top) = (bottom.min(height), top.max(height));
-            widest = widest.max((offset - cone.axis * height).norm_squared());
+            (bottom, top) = (lower(bottom, height), higher(top, height));
+            widest = higher(widest, (offset - cone.axis * height).norm_squared());
         }
         let (lift, half_thickness) = (bottom.midpoint(top), (top - bottom) / 2.0);
         Self { centre, half_size: high / 2.0 - low / 2.0, cone, lift, half_thickness, radius: widest.sqrt() }
     }
+}
+
+/// These two are quicker than `min` and `max`, which look for values that are not numbers.
+#[inline]
+fn lower(one: f32, other: f32) -> f32 {
+    if other < one { other } else { one }
+}
+
+#[inline]
+fn higher(one: f32, other: f32) -> f32 {
+    if other > one { other } else { one }
+}
+
+/// The lowest and the highest corner of the box around the triangles.
+pub fn corners_of_box(triangles: &[Triangle]) -> [Vector3<f32>; 2] {
+    let far = Vector3::repeat(f32::MAX);
+    let corners = triangles.as_flattened().iter().map(|corner| Vector3::from(*corner));
+    corners.fold([far, -far], |[low, high], corner| [low.zip_map(&corner, lower), high.zip_map(&corner, higher)])
 }
 
 /// Where the coordinates of the bounds start, and half the size of the mesh around that.

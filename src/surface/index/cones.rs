@@ -63,7 +63,7 @@ pub fn of(triangles: &[Triangle]) -> Vec<Cone> {
     let mut corners = vec![Corner::default(); numbers.len()];
     drop(numbers);
 
-    let flat = |triangle| Cone { axis: normal(triangle).unwrap_or_default().cast(), spread: 0.0 };
+    let flat = |triangle| Cone { axis: normal(triangle).normalize().cast(), spread: 0.0 };
     let mut cones: Vec<Cone> = triangles.iter().map(flat).collect();
     for (face, cone) in faces.iter().zip(&cones) {
         let hashes = face.map(scatter);

@@ -17,7 +17,7 @@ mod triangle;
 mod tests;
 
 use super::finish;
-use bounds::{Bound, Extent, Group, Outlook, Probe};
+use bounds::{Bound, Extent, Group, Outlook, Probe, corners_of_box};
 use cones::Cone;
 use facets::Facets;
 use fearless_simd::Simd;
@@ -25,7 +25,7 @@ use lanes::WIDTH;
 use nalgebra::Vector3;
 pub use search::{Contact, Nearest, Scratch, Search, Stance};
 pub use triangle::Triangle;
-use triangle::normal;
+use triangle::has_area;
 
 #[derive(Debug)]
 pub struct Index {
@@ -39,12 +39,11 @@ pub struct Index {
 impl Index {
     /// Triangles of no area are left out: they are no surface.
     pub fn new(mut triangles: Vec<Triangle>) -> Self {
-        triangles.retain(|triangle| normal(triangle).is_some());
-        let corners = triangles.iter().flatten().map(|corner| Vector3::from(*corner));
-        let far = Vector3::repeat(f32::MAX);
-        let (low, high) = corners.fold((far, -far), |(low, high), corner| (low.inf(&corner), high.sup(&corner)));
-        let (low, high) = (low.cast::<f64>(), high.cast::<f64>());
-        let centre = (low + high) / 2.0;
+        triangles.retain(has_area);
+        let [low, high] = corners_of_box(&triangles);
+        let origin = low / 2.0 + high / 2.0;
+        let centre = origin.cast::<f64>();
+        let half_size = (high.cast::<f64>() - centre).sup(&(centre - low.cast::<f64>()));
         let (order, cones) = std::thread::scope(|scope| {
             let order = scope.spawn(|| spatial_order(&triangles));
             let cones = cones::of(&triangles);
@@ -54,7 +53,7 @@ impl Index {
         let cones: Vec<_> = order.iter().map(|&at| cones[at as usize]).collect();
         let level = |size: usize| -> Vec<Group> {
             let groups = triangles.chunks(size * WIDTH).zip(cones.chunks(size * WIDTH));
-            let bound = |(triangles, cones)| Bound::around(triangles, cones, &centre);
+            let bound = |(triangles, cones)| Bound::around(triangles, cones, &origin);
             groups
                 .map(|(triangles, cones)| Group::of(triangles.chunks(size).zip(cones.chunks(size)).map(bound)))
                 .collect()
@@ -67,7 +66,7 @@ impl Index {
             let facets = runs.map(|(triangles, cones)| Facets::of(triangles, cones, &centre)).collect();
             (facets, threads.into_iter().map(finish).collect())
         });
-        Self { triangles, facets, levels, extent: Extent { centre, half_size: (high - low) / 2.0 } }
+        Self { triangles, facets, levels, extent: Extent { centre, half_size } }
     }
 
     pub fn triangles(&self) -> &[Triangle] {

@@ -11,11 +11,16 @@ pub fn corners(triangle: &Triangle) -> [Vector3<f64>; 3] {
     triangle.map(|[x, y, z]| Vector3::new(x.into(), y.into(), z.into()))
 }
 
-/// The unit normal by the order of the corners; `None` for a triangle of no area.
+/// The normal by the order of the corners, twice as long as the area is large.
 #[inline]
-pub fn normal(triangle: &Triangle) -> Option<Vector3<f64>> {
+pub fn normal(triangle: &Triangle) -> Vector3<f64> {
     let [a, b, c] = corners(triangle);
-    (b - a).cross(&(c - a)).try_normalize(0.0)
+    (b - a).cross(&(c - a))
+}
+
+#[inline]
+pub fn has_area(triangle: &Triangle) -> bool {
+    normal(triangle).norm_squared() > 0.0
 }
 
 /// From a triangle's nearest point to another point.
