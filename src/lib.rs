@@ -20,10 +20,14 @@
 //! # Ok::<(), truefeed::Error>(())
 //! ```
 
+mod archive;
 mod draft;
 mod error;
 pub mod folder;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod gcode;
+mod intake;
 mod job;
 mod machine;
 mod params;

@@ -8,7 +8,7 @@ mod batch;
 mod convert;
 mod crew;
 mod docket;
-mod ending;
+pub(crate) mod ending;
 mod events;
 mod ledger;
 mod listing;
@@ -22,7 +22,7 @@ mod recipe;
 mod settings;
 mod shelf;
 mod watch;
-mod wholeness;
+pub(crate) mod wholeness;
 
 pub use batch::{Results, batch};
 pub use notice::Notice;

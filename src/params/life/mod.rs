@@ -15,7 +15,7 @@ mod economics;
 mod export;
 mod extended;
 mod field;
-mod import;
+pub(crate) mod import;
 mod line;
 mod plot;
 mod quantity;
