@@ -1,7 +1,6 @@
 //! Reads text files in whichever encoding an editor or a spreadsheet saved them.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -9,9 +8,8 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 use crate::gcode::lines::{Encoding, split};
+use crate::intake::{Room, unreadable};
 
-/// The largest file that [`read`] takes: room for some ten million rows of normals.
-const MAX_BYTES: u64 = 1 << 30;
 /// How much of a file is looked at to tell text from binary data.
 const SNIFFED_BYTES: usize = 4096;
 /// DOS programs end a text file with this character.
@@ -42,27 +40,31 @@ pub fn is_binary(bytes: &[u8]) -> bool {
     decode(&bytes[..bytes.len().min(SNIFFED_BYTES)]).contains('\0')
 }
 
-/// The whole of a text file, decoded.
-pub fn read(path: &Path) -> Result<String> {
-    let failed = |cause| Error::io(path.display(), "read", cause);
-    let too_large = || Error::in_file(path, format!("is over {} MB; check the file name", MAX_BYTES >> 20));
-    let file = File::open(path).map_err(failed)?;
-    if file.metadata().map_err(failed)?.len() > MAX_BYTES {
-        return Err(too_large());
-    }
-    // A pipe has no length, so the limit is also kept while reading.
-    let mut source = file.take(SNIFFED_BYTES as u64);
-    let mut bytes = Vec::new();
-    source.read_to_end(&mut bytes).map_err(failed)?;
-    if is_binary(&bytes) {
+/// As [`decode`], without a copy of what is UTF-8 already.
+pub fn into_string(mut bytes: Vec<u8>) -> String {
+    let length = match decode(&bytes) {
+        Cow::Owned(text) => return text,
+        Cow::Borrowed(text) => text.len(),
+    };
+    bytes.pop_if(|last| *last == CTRL_Z);
+    bytes.drain(..bytes.len() - length);
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+/// Refuses a file that starts with `bytes`, if it is binary.
+pub fn check(path: &Path, bytes: &[u8]) -> Result<()> {
+    if is_binary(bytes) {
         return Err(Error::in_file(path, "is a binary file, not text; check the file name, or save it as plain text"));
     }
-    source.set_limit(MAX_BYTES);
-    source.read_to_end(&mut bytes).map_err(failed)?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(too_large());
-    }
-    Ok(decode(&bytes).into_owned())
+    Ok(())
+}
+
+/// The whole of a text file, decoded.
+pub fn read(path: &Path, room: Room) -> Result<String> {
+    let (file, mut start) = (room.open(path)?, Vec::new());
+    (&file).take(SNIFFED_BYTES as u64).read_to_end(&mut start).map_err(unreadable(path))?;
+    check(path, &start)?;
+    room.read_on(path, file, start).map(into_string)
 }
 
 /// The lines of a text, numbered from 1, whether they end in LF, CR LF or CR.
@@ -105,6 +107,7 @@ mod tests {
         for bytes in files {
             assert_eq!(decode(&bytes), "D = Ø6", "{bytes:?}");
             assert!(!is_binary(&bytes));
+            assert_eq!(into_string(bytes), "D = Ø6");
         }
     }
 
@@ -124,8 +127,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("tools.xlsx");
         std::fs::write(&path, b"PK\x03\x04\x14\0\0\0").unwrap();
-        assert!(read(&path).unwrap_err().to_string().contains("tools.xlsx: is a binary file"));
-        File::create(&path).unwrap().set_len(MAX_BYTES + 1).unwrap();
-        assert!(read(&path).unwrap_err().to_string().contains("tools.xlsx: is over 1024 MB"));
+        let refusal = || read(&path, Room { megabytes: 1, remedy: "halve it" }).unwrap_err().to_string();
+        assert!(refusal().contains("tools.xlsx: is a binary file"));
+        std::fs::write(&path, vec![b' '; (1 << 20) + 1]).unwrap();
+        assert!(refusal().contains("tools.xlsx: is over 1 MB; halve it"));
     }
 }

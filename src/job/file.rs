@@ -3,6 +3,7 @@
 use super::Job;
 use super::layer::Keys;
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use serde::Deserialize;
 use std::path::Path;
 use toml::Spanned;
@@ -10,6 +11,8 @@ use toml::de::{DeTable, DeValue};
 
 /// The format that this release writes, and the newest that it reads.
 const VERSION: u64 = 1;
+/// A table for each of a thousand tools takes a tenth of it.
+const ROOM: Room = Room { megabytes: 2, remedy: "check that it is the job file" };
 
 impl Job {
     /// Reads a job file. Paths in it start from its own folder.
@@ -18,7 +21,11 @@ impl Job {
     }
 
     pub(super) fn read_with_keys(path: &Path) -> Result<(Self, Keys)> {
-        let text = tidy(&crate::text::read(path)?);
+        Self::parse(path, &crate::text::read(path, ROOM)?)
+    }
+
+    pub(crate) fn parse(path: &Path, text: &str) -> Result<(Self, Keys)> {
+        let text = tidy(text);
         let at = |offset: usize, message: String| {
             let line = text.bytes().take(offset).filter(|byte| *byte == b'\n').count() as u64 + 1;
             Error::at_line(path.display(), line, message)

@@ -9,6 +9,8 @@ mod tokens;
 mod vocabulary;
 
 pub use crib::{Ball, Crib, Identity, Source};
+#[cfg(fuzzing)]
+pub use library::Library;
 
 use crate::machine::step::ToolId;
 

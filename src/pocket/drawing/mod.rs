@@ -9,15 +9,13 @@ mod twins;
 
 use super::plane::Piece;
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use crate::job::Units;
 use crate::text;
 use sketch::Sketch;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-/// The largest drawing, in bytes.
-const MOST_BYTES: u64 = 128 << 20;
+const ROOM: Room = Room { megabytes: 128, remedy: "save the outline alone" };
 
 /// What is wrong with a drawing, and the remedy.
 #[derive(Debug)]
@@ -62,19 +60,14 @@ pub struct Drawing {
 }
 
 pub fn read(path: &Path, reading: &Reading) -> Result<Drawing> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    read.map_err(|cause| Error::io(path.display(), "read it", cause))?;
-    parse(&bytes, reading).map_err(|fault| fault.in_file(path))
+    parse(&ROOM.read(path)?, reading).map_err(|fault| fault.in_file(path))
 }
 
 /// The content tells the format, whatever the file is called.
-fn parse(bytes: &[u8], reading: &Reading) -> std::result::Result<Drawing, Fault> {
+pub fn parse(bytes: &[u8], reading: &Reading) -> std::result::Result<Drawing, Fault> {
     let refuse = |message: &str| Err(Fault::new(None, message));
     let mut sketch = Sketch::new(reading);
-    if bytes.len() as u64 > MOST_BYTES {
-        return refuse(&format!("is over {} MB; save the outline alone", MOST_BYTES >> 20));
-    } else if let Some(body) = bytes.strip_prefix(dxf::BINARY_MARK) {
+    if let Some(body) = bytes.strip_prefix(dxf::BINARY_MARK) {
         dxf::draw(&dxf::binary_groups(body)?, &mut sketch)?;
     } else if bytes.starts_with(b"AC10") {
         return refuse("is a DWG drawing; save it as DXF");

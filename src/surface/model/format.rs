@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{EXPORT_AGAIN, stl};
 use crate::error::{Error, Result};
-use crate::text;
+use crate::{archive, text};
 
 /// Enough to get past the comments that open a text format.
 const HEAD_BYTES: usize = 64 << 10;
@@ -26,7 +26,7 @@ impl Format {
         if stl::surplus(bytes) == Some(0) {
             return Ok(Self::BinaryStl);
         }
-        if bytes.starts_with(b"PK\x03\x04") {
+        if archive::is_one(bytes) {
             return Ok(Self::ThreeMf);
         }
         let head = text::decode(&bytes[..bytes.len().min(HEAD_BYTES)]).to_ascii_lowercase();

@@ -11,13 +11,14 @@ mod tests;
 mod three_mf;
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use memmap2::Mmap;
 use nalgebra::Vector3;
 
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use crate::text;
 use format::Format;
 pub use stl::surplus as stl_surplus;
@@ -25,7 +26,7 @@ pub use stl::surplus as stl_surplus;
 /// Ten times a finely meshed car-body die; the triangles alone then take 1.8 GB.
 const MAX_TRIANGLES: usize = 50_000_000;
 /// Holds a binary STL of [`MAX_TRIANGLES`].
-const MAX_FILE_BYTES: u64 = 4 << 30;
+const ROOM: Room = Room { megabytes: 4096, remedy: "export a coarser mesh" };
 /// The remedy for a damaged file.
 const EXPORT_AGAIN: &str = "copy or export the model again";
 
@@ -43,25 +44,16 @@ pub struct Model {
 
 /// Reads a model by mapping its file. For a file that another program may be writing, use [`parse`].
 pub fn read(path: &Path) -> Result<Model> {
-    let failed = |cause| Error::io(path.display(), "read the model", cause);
-    let file = File::open(path).map_err(failed)?;
-    let size = file.metadata().map_err(failed)?.len();
-    check_size(path, size)?;
-    if let Some(mapped) = map(&file).ok().filter(|_| size > 0) {
-        return parse(path, &mapped);
+    let file = ROOM.open(path)?;
+    match map(&file).ok().filter(|mapped| !mapped.is_empty()) {
+        Some(mapped) => parse(path, &mapped),
+        // Pipes and some network folders cannot be mapped.
+        None => parse(path, &ROOM.read_on(path, file, Vec::new())?),
     }
-    // Pipes and some network folders cannot be mapped.
-    let mut bytes = Vec::new();
-    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
-    check_size(path, bytes.len() as u64)?;
-    parse(path, &bytes)
 }
 
 pub fn check_size(path: &Path, bytes: u64) -> Result<()> {
-    match bytes {
-        0..=MAX_FILE_BYTES => Ok(()),
-        _ => Err(Error::in_file(path, format!("is over {} GB; export a coarser mesh", MAX_FILE_BYTES >> 30))),
-    }
+    ROOM.check(path, bytes)
 }
 
 #[allow(unsafe_code)]

@@ -12,8 +12,11 @@ use crate::job::MM_PER_INCH;
 use nalgebra::Vector3;
 
 use crate::error::Result;
+use crate::intake::Room;
 use crate::text;
 
+/// For some ten million rows.
+const ROOM: Room = Room { megabytes: 1024, remedy: "write it for one operation, or use --part" };
 /// How far from 1 the length of a unit vector may be, when written with two decimals.
 const UNIT_TOLERANCE: f64 = 0.02;
 /// No machine travels this far, in any unit. The limit keeps later arithmetic finite.
@@ -30,10 +33,10 @@ pub struct Sample {
 
 /// The samples of a file in their order; at least one.
 pub fn read(path: &Path) -> Result<Vec<Sample>> {
-    parse(path, &text::read(path)?)
+    parse(path, &text::read(path, ROOM)?)
 }
 
-fn parse(path: &Path, text: &str) -> Result<Vec<Sample>> {
+pub fn parse(path: &Path, text: &str) -> Result<Vec<Sample>> {
     if apt::is_cl_data(text) { apt::parse(path, text) } else { table::parse(path, text) }
 }
 

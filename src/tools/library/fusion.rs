@@ -1,17 +1,14 @@
 //! Reads a Fusion tool library: JSON, either plain or zipped as `.tools`.
 
+use super::ROOM;
+use crate::archive::{Archive, Fault};
 use crate::error::{Error, Result};
 use crate::job::Shape;
 use crate::tools::description::{Description, shown};
 use crate::tools::tokens::{INCH, Length};
 use serde::Deserialize;
-use std::fmt::Display;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-/// Room for a maker's whole catalogue.
-const MOST_BYTES: u64 = 128 << 20;
 const REMEDY: &str = "export the library from Fusion again";
 
 #[derive(Deserialize)]
@@ -44,32 +41,16 @@ struct Post {
     number: Option<u32>,
 }
 
-/// The JSON in a zipped library; `None` if the file is no zip archive.
-pub fn unzip(path: &Path) -> Result<Option<String>> {
-    // Looking into a pipe would use up its start.
-    if !path.is_file() {
-        return Ok(None);
-    }
-    let mut file = File::open(path).map_err(|cause| Error::io(path.display(), "read", cause))?;
-    let mut start = [0; 2];
-    if file.read_exact(&mut start).is_err() || start != *b"PK" {
-        return Ok(None);
-    }
-    let damaged = |cause: &dyn Display| Error::in_file(path, format!("cannot be unzipped: {cause}; {REMEDY}"));
-    let mut archive = zip::ZipArchive::new(file).map_err(|cause| damaged(&cause))?;
-    for index in 0..archive.len() {
-        let member = archive.by_index(index).map_err(|cause| damaged(&cause))?;
-        if member.name_raw().to_ascii_lowercase().ends_with(b".json") {
-            let mut bytes = Vec::new();
-            member.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| damaged(&cause))?;
-            if bytes.len() as u64 > MOST_BYTES {
-                let message = format!("unzips to over {} MB; export only the tools in use", MOST_BYTES >> 20);
-                return Err(Error::in_file(path, message));
-            }
-            return Ok(Some(crate::text::decode(&bytes).into_owned()));
-        }
-    }
-    Err(Error::in_file(path, format!("is a zip archive with no tools.json; {REMEDY}")))
+/// The JSON in a zipped library.
+pub fn unzip(path: &Path, bytes: &[u8]) -> Result<String> {
+    let refusal = |fault| match fault {
+        Fault::Damaged(cause) => Error::in_file(path, format!("cannot be unzipped: {cause}; {REMEDY}")),
+        Fault::TooLarge(_) => Error::in_file(path, format!("{fault}; {}", ROOM.remedy)),
+    };
+    let mut archive = Archive::open(bytes, ROOM.bytes()).map_err(refusal)?;
+    let index = archive.names().iter().position(|name| name.to_ascii_lowercase().ends_with(".json"));
+    let index = index.ok_or_else(|| Error::in_file(path, format!("is a zip archive with no tools.json; {REMEDY}")))?;
+    archive.text(index).map_err(refusal)
 }
 
 pub fn read(path: &Path, text: &str) -> Result<Vec<(u32, Description)>> {

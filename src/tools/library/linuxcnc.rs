@@ -7,7 +7,7 @@ use std::path::Path;
 
 pub fn read(path: &Path, text: &str) -> Result<Vec<(u32, Description)>> {
     let mut entries = Vec::new();
-    for (line, text) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
+    for (line, text) in crate::text::lines(text) {
         let (words, comment) = text.split_once(';').unwrap_or((text, ""));
         if !words.trim().is_empty() {
             entries.push(entry(words, comment).map_err(|fault| {

@@ -6,9 +6,14 @@ mod linuxcnc;
 use super::description::Description;
 use super::facts::Facts;
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use crate::machine::step::ToolId;
+use crate::{archive, text};
 use std::collections::BTreeMap;
 use std::path::Path;
+
+/// For a maker's whole catalogue, unpacked.
+const ROOM: Room = Room { megabytes: 128, remedy: "export only the tools in use" };
 
 /// Each tool number's entries. A number may have several, which must then agree.
 #[derive(Clone, Debug, Default)]
@@ -18,9 +23,15 @@ pub struct Library {
 
 impl Library {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = match fusion::unzip(path)? {
-            Some(text) => text,
-            None => crate::text::read(path)?,
+        Self::parse(path, ROOM.read(path)?)
+    }
+
+    pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let text = if archive::is_one(&bytes) {
+            fusion::unzip(path, &bytes)?
+        } else {
+            text::check(path, &bytes)?;
+            text::into_string(bytes)
         };
         let is_json = text.trim_start().starts_with(['{', '[']);
         let entries = if is_json { fusion::read(path, &text)? } else { linuxcnc::read(path, &text)? };

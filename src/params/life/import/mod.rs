@@ -12,16 +12,15 @@ mod workbook;
 use super::record::Record;
 use super::store::Database;
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use crate::summary::counted;
 use crate::text::quote;
 use layout::Rules;
 use std::fmt;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-/// Room for a million records.
-const MAX_BYTES: u64 = 128 << 20;
+/// For a million records.
+const ROOM: Room = Room { megabytes: 128, remedy: "import it in parts" };
 /// More bad rows than this are one fault repeated.
 const MOST_FAULTS: usize = 1000;
 
@@ -65,7 +64,7 @@ impl fmt::Display for Imported {
 
 /// What the tables of a file have yielded so far.
 #[derive(Default)]
-struct Harvest {
+pub(crate) struct Harvest {
     records: Vec<Record>,
     /// Each with its place.
     faults: Vec<String>,
@@ -75,7 +74,7 @@ struct Harvest {
 impl Database {
     /// Adds the records of a CSV file or a workbook that it does not hold yet.
     pub fn import(&self, file: &Path, how: &Import) -> Result<Imported> {
-        let Harvest { records, mut faults, mut notes } = read(file, how)?;
+        let Harvest { records, mut faults, mut notes } = parse(file, &ROOM.read(file)?, how)?;
         if !faults.is_empty() {
             let count = faults.len();
             faults.truncate(MOST_FAULTS);
@@ -92,15 +91,13 @@ impl Database {
     }
 }
 
-fn read(file: &Path, how: &Import) -> Result<Harvest> {
-    let (rules, mut harvest, mut bytes) = (Rules::new(how)?, Harvest::default(), Vec::new());
-    let failed = |cause| Error::io(file.display(), "read", cause);
-    File::open(file).map_err(failed)?.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
-    let tables = match bytes.len() as u64 {
-        size if size > MAX_BYTES => Err(format!("is over {} MB; import it in parts", MAX_BYTES >> 20)),
-        _ if workbook::is_one(&bytes) => workbook::read(&bytes, how.sheet.as_deref(), &mut harvest.notes),
-        _ => code_page::decode(&bytes, how.encoding.as_deref(), &mut harvest.notes)
-            .and_then(|text| delimited::read(&text, &rules).map(|table| vec![table])),
+pub(crate) fn parse(file: &Path, bytes: &[u8], how: &Import) -> Result<Harvest> {
+    let (rules, mut harvest) = (Rules::new(how)?, Harvest::default());
+    let tables = if workbook::is_one(bytes) {
+        workbook::read(bytes, how.sheet.as_deref(), &mut harvest.notes)
+    } else {
+        code_page::decode(bytes, how.encoding.as_deref(), &mut harvest.notes)
+            .and_then(|text| delimited::read(&text, &rules).map(|table| vec![table]))
     };
     let (mut misses, mut is_read) = (Vec::new(), false);
     for table in tables.map_err(|message| Error::in_file(file, message))? {

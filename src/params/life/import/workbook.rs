@@ -3,10 +3,11 @@
 use super::super::field::listed;
 use super::super::record::fold;
 use super::table::{Cell, MOST_CELLS, Row, TOO_MANY_CELLS, Table};
+use crate::archive::{self, Archive, Fault};
 use crate::text::quote;
 use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
 use std::collections::BTreeMap;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor};
 
 /// What the parts of a workbook may unpack to: room for a million records.
 const MAX_UNPACKED: u64 = 1 << 30;
@@ -14,7 +15,7 @@ const MINUTES_PER_DAY: f64 = 1440.0;
 const DAMAGED: &str = "cannot be read as a workbook; take off any password, or save it again as xlsx or CSV";
 
 pub fn is_one(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+    archive::is_one(bytes) || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
 /// The sheet that is `wanted`, or else every visible one that is not empty.
@@ -44,14 +45,15 @@ pub fn read(bytes: &[u8], wanted: Option<&str>, notes: &mut Vec<String>) -> Resu
 
 /// Unpacks every part once, so that its checksum is tested and its true size known.
 fn check_parts(bytes: &[u8]) -> Result<(), String> {
-    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
-    let mut room = MAX_UNPACKED;
-    for at in 0..archive.len() {
-        let part = archive.by_index(at).map_err(|_| DAMAGED)?;
-        let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(|_| DAMAGED)?;
-        room = room.checked_sub(size).ok_or(TOO_MANY_CELLS)?;
+    if !archive::is_one(bytes) {
+        return Ok(());
     }
-    Ok(())
+    let refusal = |fault| match fault {
+        Fault::Damaged(_) => DAMAGED.to_owned(),
+        Fault::TooLarge(_) => format!("{fault}; import it in parts, or save it as CSV"),
+    };
+    let mut archive = Archive::open(bytes, MAX_UNPACKED).map_err(refusal)?;
+    (0..archive.names().len()).try_for_each(|index| archive.unpack(index, &mut io::sink())).map_err(refusal)
 }
 
 /// The rows of a sheet that hold something.

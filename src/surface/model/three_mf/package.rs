@@ -1,25 +1,17 @@
-//! Unpacks the parts of a 3MF file, which is a zip archive, within a limit on their size.
-
-use std::io::{Cursor, Read};
+//! Finds the parts of a 3MF file, which is a zip archive, by their names.
 
 use rustc_hash::FxHashMap;
-use zip::ZipArchive;
 
+use crate::archive::{Archive, Fault};
 use crate::surface::model::EXPORT_AGAIN;
 use crate::text;
 
 /// For all model parts together: about twelve million triangles.
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
-/// Meshes pack 5 to 20 times. The limit keeps a small file from taking much memory.
-const MAX_PACKING: u64 = 200;
-/// A file may unpack to this much however well it was packed.
-const ALWAYS_UNPACKED_BYTES: u64 = 16 << 20;
 
 pub struct Package<'a> {
-    archive: ZipArchive<Cursor<&'a [u8]>>,
+    archive: Archive<'a>,
     indices: FxHashMap<String, usize>,
-    limit: u64,
-    unpacked: u64,
 }
 
 /// The one spelling of a part's name, which files write in any case, with or without a slash and `%20`.
@@ -41,12 +33,10 @@ pub fn part_name(written: &str) -> String {
 
 impl<'a> Package<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, String> {
-        let archive = ZipArchive::new(Cursor::new(bytes))
+        let archive = Archive::open(bytes, MAX_UNPACKED_BYTES)
             .map_err(|cause| format!("is cut short, or is not a 3MF file ({cause}); {EXPORT_AGAIN}"))?;
-        let names = archive.file_names().enumerate();
-        let indices = names.filter_map(|(index, name)| Some((part_name(&name.ok()?), index))).collect();
-        let limit = (bytes.len() as u64 * MAX_PACKING).clamp(ALWAYS_UNPACKED_BYTES, MAX_UNPACKED_BYTES);
-        Ok(Self { archive, indices, limit, unpacked: 0 })
+        let indices = archive.names().iter().map(|name| part_name(name)).zip(0..).collect();
+        Ok(Self { archive, indices })
     }
 
     pub fn holds(&self, name: &str) -> bool {
@@ -54,20 +44,12 @@ impl<'a> Package<'a> {
     }
 
     pub fn text(&mut self, name: &str) -> Result<String, String> {
-        let damaged = |cause: &dyn std::error::Error| format!("cannot unpack {name} ({cause}); {EXPORT_AGAIN}");
         let index = self.indices.get(name).ok_or_else(|| {
             format!("is a zip archive without the part {}; export the model as 3MF or STL", text::quote(name))
         })?;
-        let entry = self.archive.by_index(*index).map_err(|cause| damaged(&cause))?;
-        let (announced, room) = (entry.size(), self.limit - self.unpacked);
-        let mut bytes = Vec::new();
-        if announced <= room {
-            entry.take(room + 1).read_to_end(&mut bytes).map_err(|cause| damaged(&cause))?;
-        }
-        if announced.max(bytes.len() as u64) > room {
-            return Err(format!("unpacks to over {} MB; export the model as a binary STL", self.limit >> 20));
-        }
-        self.unpacked += bytes.len() as u64;
-        Ok(text::decode(&bytes).into_owned())
+        self.archive.text(*index).map_err(|fault| match fault {
+            Fault::Damaged(cause) => format!("cannot unpack {name} ({cause}); {EXPORT_AGAIN}"),
+            Fault::TooLarge(_) => format!("{fault}; export the model as a binary STL"),
+        })
     }
 }

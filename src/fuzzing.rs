@@ -1,0 +1,89 @@
+//! Lets the targets in `fuzz/` reach the private readers. It exists only under `cargo fuzz`.
+//!
+//! A reader may refuse its input, but must not panic, hang or fill the memory, and what it accepts
+//! must keep the reader's promises.
+
+use crate::gcode::lines::MAX_LINE;
+use crate::job::{Control, Job};
+use crate::pipeline::batch::Batch;
+use crate::pipeline::read::{Lessons, MOST_READINGS, Reader, Shop};
+use crate::pocket::drawing::{self, Reading};
+use crate::pocket::outline::Outline;
+use crate::surface::index::Index;
+use crate::surface::{model, normals_file};
+use crate::tools::Library;
+use std::path::Path;
+
+/// The first stage of the filter: lines, blocks, expressions, the interpreter and tool comments.
+pub fn program(bytes: &[u8], control: Option<Control>) {
+    let job = Job { control, threads: Some(1), ..Job::default() };
+    let (shop, mut lessons) = (Shop::load(&job).expect("the job names no file"), Lessons::default());
+    for _ in 0..MOST_READINGS {
+        let Ok(mut reader) = Reader::new(&shop, bytes, "program", &lessons) else { return };
+        let mut batch = Batch::default();
+        while let Ok(true) = reader.fill(&mut batch) {
+            let length: usize = batch.steps.iter().map(|step| step.layout.full_length()).sum();
+            assert_eq!(length, batch.text.len(), "every byte belongs to a step");
+            assert!(batch.steps.iter().all(|step| usize::from(step.layout.length) <= MAX_LINE));
+            batch.clear();
+        }
+        let Some((_, hindsight)) = reader.interpreter.lesson() else { return };
+        lessons.hindsight = hindsight.clone();
+    }
+}
+
+/// What a watched folder asks of a file before it takes it as whole.
+pub fn ending(bytes: &[u8]) {
+    let _ = crate::folder::ending::judge(bytes, Path::new("program.nc"), None);
+    crate::folder::wholeness::of_model(Path::new("part.obj"), bytes);
+    crate::folder::wholeness::of_table(bytes);
+}
+
+/// A model in a file called `name`, and its index.
+pub fn model(name: &str, bytes: &[u8]) {
+    // STEP is read by gmsh.
+    let is_step = crate::text::decode(bytes).trim_start().to_ascii_lowercase().starts_with("iso-10303");
+    if !is_step && let Ok(model) = model::parse(Path::new(name), bytes) {
+        assert!(model.triangles.as_flattened().as_flattened().iter().all(|value| value.is_finite()));
+        Index::new(model.triangles);
+    }
+}
+
+/// A table of normals, or APT CL data.
+pub fn normals(bytes: &[u8]) {
+    for sample in normals_file::parse(Path::new("normals"), &crate::text::decode(bytes)).unwrap_or_default() {
+        assert!(sample.point.sum().is_finite() && (sample.normal.norm() - 1.0).abs() < 1e-6, "{sample:?}");
+    }
+}
+
+/// A LinuxCNC tool table or a Fusion library.
+pub fn tool_library(bytes: &[u8]) {
+    if let Ok(library) = Library::parse(Path::new("tools"), bytes.to_vec()) {
+        for number in [1, 2, 3] {
+            library.facts(&crate::machine::step::ToolId::numbered(number.into()), number == 2);
+        }
+    }
+}
+
+/// A job file, and the names in it. The files that it names are not opened.
+pub fn job_file(bytes: &[u8]) {
+    if let Ok((job, _)) = Job::parse(Path::new("job.toml"), &crate::text::decode(bytes)) {
+        let Job { kinematics, reverse, tool, mut offsets, tools, .. } = job;
+        offsets.values_mut().for_each(|offset| offset.part = None);
+        let tools = tools.into_keys().map(|name| (name, Default::default())).collect();
+        let _ = Shop::load(&Job { kinematics, reverse, tool, offsets, tools, ..Job::default() });
+    }
+}
+
+/// A DXF or SVG drawing, as far as its walls.
+pub fn drawing(bytes: &[u8]) {
+    let reading = Reading { units: None, layers: Vec::new(), flatness: 0.001, join: 0.01, skip_open: true };
+    if let Ok(drawing) = drawing::parse(bytes, &reading) {
+        let _ = Outline::new(drawing.loops, 0.001);
+    }
+}
+
+/// Tool-life records, as text or a workbook.
+pub fn records(bytes: &[u8]) {
+    let _ = crate::params::life::import::parse(Path::new("records"), bytes, &Default::default());
+}
