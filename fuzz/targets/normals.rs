@@ -1,0 +1,5 @@
+//! Tables of normals, and APT CL data.
+
+#![no_main]
+
+truefeed_fuzz::target!(|bytes| truefeed::fuzzing::normals(bytes));

@@ -1,0 +1,5 @@
+//! STL, binary and ASCII.
+
+#![no_main]
+
+truefeed_fuzz::target!(|bytes| truefeed::fuzzing::model("part.stl", bytes));
