@@ -50,6 +50,9 @@ enum Command {
 }
 
 pub fn run() -> ExitCode {
+    // Unheeded, a limit on file size would kill the run and leave its drafts behind. Heeded, it is a full disk.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     // Windows leaves it to the program to expand `*.nc`.
     let result = match Line::parse_from(wild::args_os()).command {
         Command::Optimize(command) => command.run(),

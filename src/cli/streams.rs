@@ -1,6 +1,6 @@
 //! Standard input and output, and the files that a command must not write over.
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Stdin, Write};
 use std::path::{self, Path, PathBuf};
@@ -26,7 +26,7 @@ pub fn say(words: impl Display) {
 
 /// A command's result, on standard output.
 pub fn print(result: impl Display) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{result}")?)
+    writeln!(io::stdout(), "{result}").context("<stdout>: cannot write to it")
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
