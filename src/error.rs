@@ -41,6 +41,22 @@ pub enum Error {
         /// How far off the tool is, and the likely cause.
         message: String,
     },
+    /// A ball cuts, and the job gives no surface for it.
+    #[error(
+        "{}: nothing gives the surface; give the finished part with --part FILE, its normals with --normals FILE, \
+        or --from-path to find it from the program alone",
+        place(file, Some(*line))
+    )]
+    #[non_exhaustive]
+    NoSurface {
+        /// The program's name.
+        file: String,
+        /// The ball's first feed move.
+        line: u64,
+    },
+    /// The job asks to align a model, and names none.
+    #[error("--align needs a model; give --part FILE, or --from-path in its place")]
+    NothingToAlign,
     /// A setting is missing, out of range, or at odds with another.
     #[error("{0}")]
     Setting(String),

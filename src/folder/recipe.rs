@@ -62,12 +62,7 @@ impl Recipe {
 /// Whether a refusal means only that the program needs a model and has none. The filter is the
 /// judge, since it needs none with `from_path`, with normals from a file or the blocks, or without a ball.
 pub fn needs_model(job: &Job, refusal: &Error) -> bool {
-    match refusal {
-        _ if job.part.is_some() => false,
-        Error::Input { message, .. } => message.starts_with("nothing gives the surface"),
-        Error::Setting(message) => message.starts_with("--align needs a model"),
-        _ => false,
-    }
+    job.part.is_none() && matches!(refusal, Error::NoSurface { .. } | Error::NothingToAlign)
 }
 
 /// Makes recipes, and reads each job file once for each of its changes.

@@ -62,7 +62,7 @@ impl Findings {
         } else if let Some((_, misfit)) = self.misfits().max_by_key(|(account, _)| account.moves) {
             return Some(misfit);
         } else if let Some(account) = accounts.iter().find(|account| account.left.contains_key(&Cause::NoNormal)) {
-            return at(account, "nothing gives the surface; give the finished part with --part FILE, its normals with --normals FILE, or --from-path to find it from the program alone".to_owned());
+            return Some(Error::NoSurface { file: self.head.name.clone(), line: account.usage.first_line });
         } else if let Some(left) = accounts.iter().find_map(|account| account.left.get(&Cause::UnknownAxis)) {
             return Some(Error::at_line(&self.head.name, left.first_line, self.missing_axis()));
         }

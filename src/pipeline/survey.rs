@@ -25,9 +25,7 @@ impl Shop {
         let job = &self.job;
         let aligns = job.align && (job.part.is_some() || job.offsets.values().any(|own| own.part.is_some()));
         if job.align && !aligns && !job.from_path {
-            return Err(Error::Setting(
-                "--align needs a model; give --part FILE, or --from-path in its place".to_owned(),
-            ));
+            return Err(Error::NothingToAlign);
         } else if !(aligns || job.from_path && job.part.is_none()) {
             return Ok(self.clone());
         }
