@@ -2,10 +2,9 @@
 //!
 //! A loop inside an even number of others is a pocket, and inside an odd number an island.
 
-use super::drawing::{Fault, Stroke};
+use super::drawing::{Fault, Stroke, place};
 use super::offset::Site;
 use super::plane::{Index, Piece, Point, area, bounds, complement, fit, length, merged, near, reversed};
-use crate::summary::figure;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Two parts of one loop this close, in mm, cross or touch.
@@ -33,11 +32,6 @@ pub struct Outline {
     pub fit_tolerance: f64,
     pub pockets: usize,
     pub islands: usize,
-}
-
-/// A point in words.
-pub fn place(point: Point) -> String {
-    format!("X{} Y{}", figure(point.x, 3), figure(point.y, 3))
 }
 
 /// The pieces of all the loops, and the loop and the place in it of each.

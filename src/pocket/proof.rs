@@ -1,7 +1,8 @@
 //! Holds the final moves against the drawing as it was read, before any arc was fitted to it.
 
+use super::drawing::place;
 use super::motion::Motion;
-use super::outline::{Outline, place};
+use super::outline::Outline;
 use super::plane::complement;
 use rustc_hash::FxHashSet;
 

@@ -1,7 +1,8 @@
 //! The results of planning a pocket, as JSON and in words.
 
 use crate::job::Control;
-use crate::pocket::outline::{Outline, place};
+use crate::pocket::drawing::place;
+use crate::pocket::outline::Outline;
 use crate::pocket::plan::Plan;
 use crate::pocket::plane::Point;
 use crate::pocket::settings::Settings;

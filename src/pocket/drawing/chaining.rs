@@ -1,7 +1,6 @@
 //! Joins the loose strokes of a drawing into closed loops.
 
-use super::{Fault, Reading, Stroke};
-use crate::pocket::outline::place;
+use super::{Fault, Reading, Stroke, place};
 use crate::pocket::plane::{Index, Piece, Point, length, partners, reversed, stretch};
 use crate::summary::figure;
 use std::f64::consts::PI;
@@ -12,10 +11,6 @@ const SAME_POINT: f64 = 0.0005;
 const MOST_NEIGHBOURS: usize = 64;
 /// A path doubles back where it turns by more than this, in radians, at the two ends of one piece.
 const DOUBLING_BACK: f64 = PI + 1e-3;
-
-fn ends(stroke: &Stroke) -> [Point; 2] {
-    [stroke.path[0].from, stroke.path[stroke.path.len() - 1].to]
-}
 
 /// Without the ticks, no longer than `join`, by which a loop comes back after it has overshot a point.
 fn without_ticks(Stroke { mut path, line }: Stroke, join: f64) -> Stroke {
@@ -69,9 +64,9 @@ fn distinct(strokes: Vec<Stroke>) -> Vec<Stroke> {
     let mut is_copy = vec![false; strokes.len()];
     for (id, stroke) in strokes.iter().enumerate() {
         if !is_copy[id] {
-            let [start, end] = ends(stroke);
+            let [start, end] = stroke.ends();
             middles.in_disc((middles.pieces[id].from, SAME_POINT), |_, other| {
-                let [first, last] = ends(&strokes[other]);
+                let [first, last] = strokes[other].ends();
                 let meets = same(start, first) && same(end, last) || same(start, last) && same(end, first);
                 is_copy[other] |=
                     other > id && meets && (length(&stroke.path) - length(&strokes[other].path)).abs() < 0.01;
@@ -107,11 +102,11 @@ fn dangling(ends: &Index, join: f64) -> (Vec<bool>, Vec<usize>) {
 pub fn loops(strokes: Vec<Stroke>, reading: &Reading, warnings: &mut Vec<String>) -> Result<Vec<Stroke>, Fault> {
     let join = reading.join;
     let is_loop =
-        |stroke: &Stroke| (ends(stroke)[1] - ends(stroke)[0]).length() <= join && length(&stroke.path) > 3.0 * join;
+        |stroke: &Stroke| (stroke.ends()[1] - stroke.ends()[0]).length() <= join && length(&stroke.path) > 3.0 * join;
     let (mut loops, open): (Vec<_>, Vec<_>) =
         strokes.into_iter().filter(|stroke| length(&stroke.path) > 1e-6).partition(is_loop);
     let open = distinct(open);
-    let points: Vec<Point> = open.iter().flat_map(ends).collect();
+    let points: Vec<Point> = open.iter().flat_map(Stroke::ends).collect();
     let index = Index::new(points.iter().copied().map(Piece::point).collect());
     let (dangles, loose) = dangling(&index, join);
     let partner =

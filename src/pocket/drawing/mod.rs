@@ -7,10 +7,11 @@ mod spline;
 mod svg;
 mod twins;
 
-use super::plane::Piece;
+use super::plane::{Piece, Point};
 use crate::error::{Error, Result};
 use crate::intake::Room;
 use crate::job::Units;
+use crate::summary::figure;
 use crate::text;
 use sketch::Sketch;
 use std::path::Path;
@@ -34,11 +35,22 @@ impl Fault {
     }
 }
 
+/// A point in words.
+pub fn place(point: Point) -> String {
+    format!("X{} Y{}", figure(point.x, 3), figure(point.y, 3))
+}
+
 /// Pieces that follow one another, and the line of the file where the first is drawn.
 #[derive(Clone, Debug)]
 pub struct Stroke {
     pub path: Vec<Piece>,
     pub line: Option<u64>,
+}
+
+impl Stroke {
+    fn ends(&self) -> [Point; 2] {
+        [self.path[0].from, self.path[self.path.len() - 1].to]
+    }
 }
 
 /// How a drawing is to be read.

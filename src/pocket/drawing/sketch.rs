@@ -1,9 +1,10 @@
 //! Collects what a reader draws, as lines and arcs in mm.
 
-use super::{Fault, Reading, Stroke};
+use super::{Fault, Reading, Stroke, place};
 use crate::pocket::plane::{Piece, Point, bounds};
 use crate::text::quote;
 use kurbo::Affine;
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::f64::consts::FRAC_PI_4;
 
@@ -17,6 +18,9 @@ const FARTHEST: f64 = 99_000.0;
 const WIDEST: f64 = 20_000.0;
 /// An ellipse whose axes differ by less than this, in mm, is a circle.
 const ROUND: f64 = 1e-5;
+/// The most strokes that may end within one square of `SPOT` mm. Each is compared with all the others there.
+const MOST_AT_A_SPOT: usize = 2000;
+const SPOT: f64 = 0.01;
 /// A curve is halved no more often than this.
 const MOST_HALVINGS: u32 = 18;
 
@@ -166,6 +170,18 @@ impl<'a> Sketch<'a> {
                 "the drawing is {:.0} m across; give its unit with --units",
                 extent.size().max_side() / 1000.0
             ));
+        }
+        let mut heaps: FxHashMap<[i64; 2], usize> = FxHashMap::default();
+        for (stroke, end) in self.strokes.iter().flat_map(|stroke| stroke.ends().map(|end| (stroke, end))) {
+            let count = heaps.entry([end.x, end.y].map(|value| (value / SPOT).round() as i64)).or_default();
+            *count += 1;
+            if *count > 2 * MOST_AT_A_SPOT {
+                let message = format!(
+                    "over {MOST_AT_A_SPOT} lines meet at {} (mm); check --units, or remove the copies",
+                    place(end)
+                );
+                return Err(Fault::new(stroke.line, message));
+            }
         }
         Ok((self.strokes, self.warnings))
     }

@@ -2,8 +2,7 @@
 //!
 //! Taken as two, the inner twin of an island would be a pocket, and the island would be milled away.
 
-use super::{Fault, Stroke};
-use crate::pocket::outline::place;
+use super::{Fault, Stroke, place};
 use crate::pocket::plane::{Index, Piece, bounds};
 use crate::summary::figure;
 
@@ -15,6 +14,8 @@ const NARROWEST: f64 = 5.0 * THINNEST;
 const EXACT: f64 = 0.0001;
 /// The most loops that one is compared with in vain, which bounds the work on a heap of them.
 const MOST_MISSES: usize = 16;
+/// The most pairs of loops that may start at nearly the same corner.
+const MOST_PAIRS: usize = 20_000_000;
 
 fn follows(path: &[Piece], other: &Index, gap: f64) -> bool {
     path.iter().all(|piece| other.clear_of(piece, gap, |_| true).is_empty())
@@ -27,15 +28,22 @@ pub fn without_twins(loops: Vec<Stroke>, join: f64, warnings: &mut Vec<String>) 
     let mut order: Vec<usize> = (0..loops.len()).filter(|id| boxes[*id].size().min_side() > NARROWEST).collect();
     order.sort_by_key(|id| loops[*id].path.len());
     let (mut is_twin, mut is_kept, mut inexact) = (vec![false; loops.len()], vec![false; loops.len()], Vec::new());
+    let mut pairs = 0;
     for id in order {
         let mut near = Vec::new();
         corners.in_disc((corners.pieces[id].from, 2.0 * THINNEST), |(_, radius), other| {
+            pairs += 1;
             let is_alike = (boxes[id].size() - boxes[other].size()).to_vec2().length() < 3.0 * THINNEST;
             near.extend((is_kept[other] && is_alike).then_some(other));
             if near.len() >= MOST_MISSES {
                 *radius = -1.0;
             }
         });
+        if pairs > MOST_PAIRS {
+            let at = place(loops[id].path[0].from);
+            let message = format!("too many outlines lie on one another at {at} (mm); remove the copies");
+            return Err(Fault::new(loops[id].line, message));
+        }
         for other in near {
             let (path, first) = (&loops[id].path, &loops[other].path);
             let [own, others] = [path, first].map(|path| Index::new(path.clone()));

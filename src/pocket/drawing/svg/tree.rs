@@ -4,8 +4,9 @@ use crate::pocket::drawing::Fault;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-/// Bounds the memory.
+/// These two bound the memory.
 const MOST_ELEMENTS: usize = 1_000_000;
+const MOST_ATTRIBUTES: usize = 4_000_000;
 
 pub struct Element {
     pub name: String,
@@ -32,9 +33,10 @@ fn uncommented(sheet: &str) -> String {
 }
 
 impl Element {
-    fn new(tag: &BytesStart, line: u64) -> Result<Self, String> {
+    /// It stops at one attribute more than there is `room` for.
+    fn new(tag: &BytesStart, line: u64, room: usize) -> Result<Self, String> {
         let mut attributes = Vec::new();
-        for attribute in tag.attributes().with_checks(false) {
+        for attribute in tag.attributes().with_checks(false).take(room + 1) {
             let attribute = attribute.map_err(|cause| cause.to_string())?;
             // Illustrator writes entities of its own, though never in a shape.
             let value = attribute.normalized_value(XmlVersion::Implicit1_0).unwrap_or_else(|_| attribute.value.clone());
@@ -71,19 +73,23 @@ impl Element {
 pub fn elements(text: &str) -> Result<Vec<Element>, Fault> {
     let mut reader = Reader::from_str(text);
     let (mut all, mut open) = (Vec::<Element>::new(), Vec::<usize>::new());
-    let (mut line, mut counted, mut is_illustrators) = (1, 0, false);
+    let (mut line, mut counted, mut is_illustrators, mut room) = (1, 0, false, MOST_ATTRIBUTES);
     loop {
         let position = (reader.buffer_position() as usize).min(text.len());
         line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..position]).count() as u64;
         counted = position;
         let fault =
             |cause: &dyn std::fmt::Display| Fault::new(Some(line), format!("{cause}; export the drawing again"));
+        let too_many = |most, what| Fault::new(Some(line), format!("has over {most} {what}; save the outline alone"));
         let event = reader.read_event().map_err(|cause| fault(&cause))?;
         let sheet = open.last().copied().filter(|parent| all[*parent].name == "style");
         match (&event, sheet) {
             (Event::Start(tag) | Event::Empty(tag), _) if all.len() < MOST_ELEMENTS => {
                 let own = all.len();
-                all.push(Element::new(tag, line).map_err(|cause| fault(&cause))?);
+                all.push(Element::new(tag, line, room).map_err(|cause| fault(&cause))?);
+                room = room
+                    .checked_sub(all[own].attributes.len())
+                    .ok_or_else(|| too_many(MOST_ATTRIBUTES, "attributes"))?;
                 match open.last() {
                     Some(parent) => all[*parent].children.push(own),
                     None if own > 0 => return Err(fault(&"there is more after the end of the drawing")),
@@ -91,12 +97,7 @@ pub fn elements(text: &str) -> Result<Vec<Element>, Fault> {
                 }
                 open.extend(matches!(event, Event::Start(_)).then_some(own));
             }
-            (Event::Start(_) | Event::Empty(_), _) => {
-                return Err(Fault::new(
-                    Some(line),
-                    format!("has over {MOST_ELEMENTS} elements; save the outline alone"),
-                ));
-            }
+            (Event::Start(_) | Event::Empty(_), _) => return Err(too_many(MOST_ELEMENTS, "elements")),
             (Event::Comment(words), _) => {
                 is_illustrators |= words.trim_start().starts_with("Generator: Adobe Illustrator")
             }
