@@ -7,13 +7,55 @@ use std::path::Path;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
-use crate::gcode::lines::{Encoding, split};
 use crate::intake::{Room, unreadable};
 
+/// The longest line of a program or a table, in bytes; controls take about 255.
+pub const MAX_LINE: usize = 65_000;
 /// How much of a file is looked at to tell text from binary data.
 const SNIFFED_BYTES: usize = 4096;
+/// Words with a Jaro-Winkler likeness above this may be one, misspelt.
+const ALIKE: f64 = 0.8;
 /// DOS programs end a text file with this character.
 const CTRL_Z: u8 = 0x1a;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Bytes,
+    Utf16Le,
+    Utf16Be,
+}
+
+impl Encoding {
+    /// UTF-16 shows in its byte-order mark, or in the zero half of each ASCII character.
+    pub fn detect(start: &[u8]) -> Self {
+        match start {
+            [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => Self::Utf16Le,
+            [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => Self::Utf16Be,
+            _ => Self::Bytes,
+        }
+    }
+
+    /// Whole lines, back in this encoding.
+    pub fn encode(self, text: &[u8]) -> Cow<'_, [u8]> {
+        let unit = match self {
+            Self::Bytes => return Cow::Borrowed(text),
+            Self::Utf16Le => u16::to_le_bytes,
+            Self::Utf16Be => u16::to_be_bytes,
+        };
+        String::from_utf8_lossy(text).encode_utf16().flat_map(unit).collect()
+    }
+}
+
+/// Splits text into lines, each with its line end: LF, CR LF or CR.
+pub fn split(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let end = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
+        let (line, rest) = text.split_at(end);
+        let (line_end, rest) = rest.split_at(if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) });
+        text = rest;
+        (!line.is_empty() || !line_end.is_empty()).then_some((line, line_end))
+    })
+}
 
 /// UTF-8 or UTF-16, else Windows-1252, without the byte-order mark or a final Ctrl-Z.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -33,6 +75,16 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         text.pop();
     }
     Cow::Owned(text)
+}
+
+/// What `text` would be, had [`decode`] taken its bytes for each of Windows's other code pages.
+pub fn in_other_pages(text: &str) -> impl Iterator<Item = String> {
+    use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_874, WINDOWS_1250, WINDOWS_1251};
+    use encoding_rs::{WINDOWS_1253, WINDOWS_1254, WINDOWS_1255, WINDOWS_1256, WINDOWS_1257, WINDOWS_1258};
+    let narrow = [WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254, WINDOWS_1255, WINDOWS_1256, WINDOWS_1257];
+    let pages = narrow.into_iter().chain([WINDOWS_1258, WINDOWS_874, GBK, SHIFT_JIS, EUC_KR, BIG5]);
+    let (bytes, _, is_foreign) = WINDOWS_1252.encode(text);
+    pages.filter(move |_| !is_foreign).map(move |page| page.decode_without_bom_handling(&bytes).0.into_owned())
 }
 
 /// Whether a file starts with NUL characters, which no text holds.
@@ -77,6 +129,14 @@ pub fn lines(text: &str) -> impl Iterator<Item = (u64, &str)> {
     }))
 }
 
+/// Refuses a table with a line beyond [`MAX_LINE`], whose fields would take many times its size.
+pub fn check_lines(path: &Path, text: &str) -> Result<()> {
+    lines(text).find(|(_, line)| line.len() > MAX_LINE).map_or(Ok(()), |(number, _)| {
+        let message = format!("the line is longer than {MAX_LINE} bytes; check that this is the right file");
+        Err(Error::at_line(path.display(), number, message))
+    })
+}
+
 /// A finite number, written with a decimal point or comma, and Fortran's `D` or an `E` before any exponent.
 pub fn number(word: &str) -> Option<f64> {
     let respelt = || {
@@ -84,6 +144,17 @@ pub fn number(word: &str) -> Option<f64> {
         numeric.then(|| word.replace(',', ".").replace(['d', 'D'], "e").parse().ok())?
     };
     word.parse().ok().or_else(respelt).filter(|value: &f64| value.is_finite())
+}
+
+/// Of the `known` words, the one that `word` is most likely a slip for.
+pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // One wrong letter outweighs a likeness of the whole, which misses it in a short word.
+    let rank = |name: &'a str| {
+        let is_one_off = word.len() <= name.len() + 4 && strsim::osa_distance(word, name) == 1;
+        (f64::from(u8::from(is_one_off)) + strsim::jaro_winkler(word, name), name)
+    };
+    let best = known.into_iter().map(rank).max_by(|one, other| one.0.total_cmp(&other.0));
+    best.filter(|(likeness, _)| *likeness > ALIKE).map(|(_, name)| name)
 }
 
 /// A word from a file in quotes, made short and printable for a message.

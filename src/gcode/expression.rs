@@ -9,7 +9,7 @@ use nom::character::complete::{char, one_of};
 use nom::combinator::value;
 
 /// Brackets and signs nest no deeper than this; controls stop at about five.
-const MAX_NESTING: usize = 64;
+pub const MAX_NESTING: usize = 64;
 
 /// A place that holds a number.
 #[derive(Clone, Debug, PartialEq)]

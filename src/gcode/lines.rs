@@ -2,53 +2,11 @@
 //! back on the way out; every other encoding is left as it is, since code is ASCII in all of them.
 
 use crate::error::{Error, Result};
+pub use crate::text::{Encoding, MAX_LINE, split};
 use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE};
-use std::borrow::Cow;
 use std::io::{ErrorKind, Read};
 
-/// The longest line, in bytes; controls take about 255.
-pub const MAX_LINE: usize = 65_000;
-
 const READ_SIZE: usize = 64 * 1024;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
-    Bytes,
-    Utf16Le,
-    Utf16Be,
-}
-
-impl Encoding {
-    /// UTF-16 shows in its byte-order mark, or in the zero half of each ASCII character.
-    pub fn detect(start: &[u8]) -> Self {
-        match start {
-            [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => Self::Utf16Le,
-            [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => Self::Utf16Be,
-            _ => Self::Bytes,
-        }
-    }
-
-    /// Whole lines, back in this encoding.
-    pub fn encode(self, text: &[u8]) -> Cow<'_, [u8]> {
-        let unit = match self {
-            Self::Bytes => return Cow::Borrowed(text),
-            Self::Utf16Le => u16::to_le_bytes,
-            Self::Utf16Be => u16::to_be_bytes,
-        };
-        String::from_utf8_lossy(text).encode_utf16().flat_map(unit).collect()
-    }
-}
-
-/// Splits text into lines, each with its line end: LF, CR LF or CR.
-pub fn split(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
-    std::iter::from_fn(move || {
-        let end = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
-        let (line, rest) = text.split_at(end);
-        let (line_end, rest) = rest.split_at(if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) });
-        text = rest;
-        (!line.is_empty() || !line_end.is_empty()).then_some((line, line_end))
-    })
-}
 
 /// Reads a program in chunks that end where a line ends.
 pub struct Chunks<R> {

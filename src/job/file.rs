@@ -4,8 +4,9 @@ use super::Job;
 use super::layer::Keys;
 use crate::error::{Error, Result};
 use crate::intake::Room;
+use crate::text;
 use serde::Deserialize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -21,7 +22,7 @@ impl Job {
     }
 
     pub(super) fn read_with_keys(path: &Path) -> Result<(Self, Keys)> {
-        Self::parse(path, &crate::text::read(path, ROOM)?)
+        Self::parse(path, &text::read(path, ROOM)?)
     }
 
     pub(crate) fn parse(path: &Path, text: &str) -> Result<(Self, Keys)> {
@@ -51,11 +52,22 @@ impl Job {
         let lives = job.tools.values_mut().map(|tool| &mut tool.life).chain([&mut job.life]).flatten();
         let parts = parts.chain(lives.map(|life| &mut life.db));
         for file in [&mut job.part, &mut job.normals, &mut job.tool_library].into_iter().chain(parts).flatten() {
-            *file = path.parent().unwrap_or(Path::new("")).join(&*file);
+            *file = locate(path.parent().unwrap_or(Path::new("")), file);
         }
         job.check().map_err(|fault| Error::in_file(path, fault.to_string().trim_start_matches("--")))?;
         Ok((job, keys))
     }
+}
+
+/// A file that the job names. A job file does not say which Windows code page it is in, so a name
+/// that leads nowhere is tried in the others.
+fn locate(folder: &Path, name: &Path) -> PathBuf {
+    let given = folder.join(name);
+    let name = name.to_string_lossy();
+    if name.is_ascii() || given.exists() {
+        return given;
+    }
+    text::in_other_pages(&name).map(|name| folder.join(name)).find(|path| path.exists()).unwrap_or(given)
 }
 
 /// Gives every line an LF, and takes the no-break spaces of a web page for blanks, except in quotes.
@@ -64,7 +76,7 @@ fn tidy(text: &str) -> String {
         let (bare, quoted) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
         format!("{}{quoted}\n", bare.replace('\u{a0}', " "))
     };
-    crate::text::lines(text).map(line).collect()
+    text::lines(text).map(line).collect()
 }
 
 /// Spells every key as its flag, so that `max_rpm` and `Max-RPM` are `max-rpm`. Names of tools and
@@ -95,13 +107,9 @@ fn explain(message: &str) -> String {
     let mut names = message.split('`').skip(1).step_by(2);
     match names.next() {
         Some(unknown) if message.starts_with("unknown field") => {
-            let known: Vec<&str> = names.collect();
-            let likeness = |name: &str| strsim::jaro_winkler(unknown, name);
-            match known
-                .iter()
-                .max_by(|one, other| likeness(one).total_cmp(&likeness(other)))
-                .filter(|name| likeness(name) > 0.8)
-            {
+            let mut known: Vec<&str> = names.collect();
+            known.extend(known.contains(&"offsets").then_some("version"));
+            match text::nearest(unknown, known.iter().copied()) {
                 Some(name) => format!("`{unknown}` is not a setting here; did you mean `{name}`?"),
                 None => format!(
                     "`{unknown}` is not a setting here; settings for the whole job stand above the first [table], and here are: {}",

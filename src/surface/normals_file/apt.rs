@@ -38,6 +38,8 @@ pub fn parse(path: &Path, text: &str) -> Result<Vec<Sample>> {
             comment.push_str(remark);
             if !continues {
                 break;
+            } else if record.len() + comment.len() > text::MAX_LINE {
+                return Err(at(first, format!("the record is longer than {} bytes; write it again", text::MAX_LINE)));
             }
             line = lines.next().ok_or_else(|| at(first, "the file is cut short after `$`; write it again".into()))?.1;
         }

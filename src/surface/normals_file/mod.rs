@@ -37,6 +37,7 @@ pub fn read(path: &Path) -> Result<Vec<Sample>> {
 }
 
 pub fn parse(path: &Path, text: &str) -> Result<Vec<Sample>> {
+    text::check_lines(path, text)?;
     if apt::is_cl_data(text) { apt::parse(path, text) } else { table::parse(path, text) }
 }
 

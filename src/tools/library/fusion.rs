@@ -1,19 +1,20 @@
 //! Reads a Fusion tool library: JSON, either plain or zipped as `.tools`.
 
-use super::ROOM;
+use super::{MOST_TOOLS, ROOM, too_many_tools};
 use crate::archive::{Archive, Fault};
 use crate::error::{Error, Result};
 use crate::job::Shape;
 use crate::tools::description::{Description, shown};
 use crate::tools::tokens::{INCH, Length};
 use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use std::path::Path;
 
 const REMEDY: &str = "export the library from Fusion again";
 
 #[derive(Deserialize)]
-struct Export {
-    data: Vec<Entry>,
+struct Export<T> {
+    data: Vec<T>,
 }
 
 #[derive(Default, Deserialize)]
@@ -54,14 +55,22 @@ pub fn unzip(path: &Path, bytes: &[u8]) -> Result<String> {
 }
 
 pub fn read(path: &Path, text: &str) -> Result<Vec<(u32, Description)>> {
-    let export: Export = serde_json::from_str(text).map_err(|cause| {
+    // Counting them first takes no memory.
+    if export::<IgnoredAny>(path, text)?.len() > MOST_TOOLS {
+        return Err(too_many_tools(path));
+    }
+    let entries: Vec<Entry> = export(path, text)?;
+    // Holders have no number.
+    let numbered = entries.iter().filter_map(|entry| Some((entry.post.number?, entry)));
+    numbered.map(|(number, entry)| Ok((number, describe(path, number, entry)?))).collect()
+}
+
+fn export<T: DeserializeOwned>(path: &Path, text: &str) -> Result<Vec<T>> {
+    serde_json::from_str(text).map(|export: Export<T>| export.data).map_err(|cause| {
         let fault = cause.to_string();
         let fault = shown(fault.split(" at line ").next().unwrap_or_default());
         Error::at_line(path.display(), cause.line() as u64, format!("not a Fusion tool library: {fault}; {REMEDY}"))
-    })?;
-    // Holders have no number.
-    let numbered = export.data.iter().filter_map(|entry| Some((entry.post.number?, entry)));
-    numbered.map(|(number, entry)| Ok((number, describe(path, number, entry)?))).collect()
+    })
 }
 
 fn describe(path: &Path, number: u32, entry: &Entry) -> Result<Description> {

@@ -1,15 +1,19 @@
 //! Reads LinuxCNC's `tool.tbl`: a line of words for each tool, and its comment after `;`.
 
+use super::{MOST_TOOLS, too_many_tools};
 use crate::error::{Error, Result};
 use crate::tools::description::{self, Description, shown};
 use crate::tools::tokens::Length;
 use std::path::Path;
 
 pub fn read(path: &Path, text: &str) -> Result<Vec<(u32, Description)>> {
+    crate::text::check_lines(path, text)?;
     let mut entries = Vec::new();
     for (line, text) in crate::text::lines(text) {
         let (words, comment) = text.split_once(';').unwrap_or((text, ""));
-        if !words.trim().is_empty() {
+        if entries.len() == MOST_TOOLS && !words.trim().is_empty() {
+            return Err(too_many_tools(path));
+        } else if !words.trim().is_empty() {
             entries.push(entry(words, comment).map_err(|fault| {
                 let remedy = "a line of a LinuxCNC tool table reads like `T1 P1 D6 ;6 mm ball`";
                 Error::at_line(path.display(), line, format!("{fault}; {remedy}"))

@@ -5,15 +5,22 @@ mod linuxcnc;
 
 use super::description::Description;
 use super::facts::Facts;
+use super::tokens;
+use crate::archive;
 use crate::error::{Error, Result};
 use crate::intake::Room;
 use crate::machine::step::ToolId;
-use crate::{archive, text};
+use crate::text::{self, Encoding};
 use std::collections::BTreeMap;
 use std::path::Path;
 
 /// For a maker's whole catalogue, unpacked.
 const ROOM: Room = Room { megabytes: 128, remedy: "export only the tools in use" };
+const MOST_TOOLS: usize = 100_000;
+
+fn too_many_tools(path: &Path) -> Error {
+    Error::in_file(path, format!("lists over {MOST_TOOLS} tools; {}", ROOM.remedy))
+}
 
 /// Each tool number's entries. A number may have several, which must then agree.
 #[derive(Clone, Debug, Default)]
@@ -31,7 +38,9 @@ impl Library {
             fusion::unzip(path, &bytes)?
         } else {
             text::check(path, &bytes)?;
-            text::into_string(bytes)
+            // As with a program's comments, a known word may show the code page.
+            let is_in_page = Encoding::detect(&bytes) == Encoding::Bytes && str::from_utf8(&bytes).is_err();
+            text::into_string(if is_in_page { tokens::decode(&bytes).into_owned().into() } else { bytes })
         };
         let is_json = text.trim_start().starts_with(['{', '[']);
         let entries = if is_json { fusion::read(path, &text)? } else { linuxcnc::read(path, &text)? };

@@ -9,6 +9,10 @@ pub const SEPARATORS: [u8; 4] = *b"|\t;,";
 
 pub fn read(text: &str, rules: &Rules<'_>) -> Result<Table, String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let cells = |separator| memchr::memchr2_iter(separator, b'\n', text.as_bytes()).count();
+    if SEPARATORS.into_iter().any(|separator| cells(separator) > MOST_CELLS) {
+        return Err(TOO_MANY_CELLS.to_owned());
+    }
     let known = |separator: &u8| {
         let mut most = 0;
         for row in rows(&text, *separator).take(MOST_TITLE_ROWS) {
@@ -20,9 +24,6 @@ pub fn read(text: &str, rules: &Rules<'_>) -> Result<Table, String> {
         most
     };
     let separator = SEPARATORS.into_iter().max_by_key(known).unwrap_or(b',');
-    if memchr::memchr2_iter(separator, b'\n', text.as_bytes()).count() > MOST_CELLS {
-        return Err(TOO_MANY_CELLS.to_owned());
-    }
     Ok(Table { sheet: None, separator: Some(separator.into()), rows: rows(&text, separator).collect() })
 }
 

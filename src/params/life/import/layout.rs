@@ -7,7 +7,7 @@ use super::Import;
 use super::heading::{Heading, Measure, Rank};
 use super::table::{Cell, Row};
 use crate::error::{Error, Result};
-use crate::text::quote;
+use crate::text::{nearest, quote};
 
 /// How many rows of titles may stand above the headings.
 pub const MOST_TITLE_ROWS: usize = 200;
@@ -158,7 +158,8 @@ impl<'a> Rules<'a> {
             }
         }
         if !missing.is_empty() {
-            return Err(miss(lacking(&missing, found)));
+            let unread = headings.iter().filter(|(.., heading)| heading.is_none()).map(|(_, text, _)| *text);
+            return Err(miss(lacking(&missing, found, unread)));
         }
         unstated.retain(|field| *field != Field::Life);
         if !unstated.is_empty() && layout.columns.iter().any(|column| column.unit.is_imperial) {
@@ -168,7 +169,13 @@ impl<'a> Rules<'a> {
                 .push(format!("some columns are in inches or feet, but those with no unit are read as {taken}"));
         }
         let unread = headings.iter().filter(|(at, ..)| layout.columns.iter().all(|column| column.at != *at));
-        let unread = listed(unread.map(|(_, text, _)| shown(text)));
+        let absent = Field::ALL.into_iter().filter(|field| layout.columns.iter().all(|column| column.field != *field));
+        // Among keys of two letters, any slip gives another word.
+        let absent: Vec<Field> = absent.filter(|field| field.key().len() > 2).collect();
+        let unread = listed(unread.map(|(_, text, _)| match slip_for(text, &absent) {
+            Some(key) => format!("{} (did you mean `{key}`?)", shown(text)),
+            None => shown(text),
+        }));
         layout.notes.extend((!unread.is_empty()).then(|| format!("columns left out: {unread}")));
         Ok(layout)
     }
@@ -178,11 +185,19 @@ fn shown(heading: &str) -> String {
     quote(&tidy(heading))
 }
 
-fn lacking(missing: &[Field], found: usize) -> String {
+/// The key of the one of `fields` that a heading may be a slip for.
+fn slip_for(heading: &str, fields: &[Field]) -> Option<&'static str> {
+    nearest(words(heading).first()?, fields.iter().map(|field| field.key()))
+}
+
+fn lacking<'a>(missing: &[Field], found: usize, mut unread: impl Iterator<Item = &'a str>) -> String {
     if found < 2 {
         return "no row of headings was found; head the columns tool, material, vc and life".to_owned();
     }
     let first = missing[0];
     let for_all = if first.is_number() { String::new() } else { format!(", or give --{first} NAME for all rows") };
-    format!("no column is headed {}; name one with --column \"HEADING={first}\"{for_all}", listed(missing))
+    let slip =
+        unread.find_map(|text| Some(format!(" (by {} did you mean `{}`?)", shown(text), slip_for(text, missing)?)));
+    let (missing, slip) = (listed(missing), slip.unwrap_or_default());
+    format!("no column is headed {missing}; name one with --column \"HEADING={first}\"{for_all}{slip}")
 }

@@ -5,6 +5,7 @@ mod decimal;
 mod delimited;
 mod heading;
 mod layout;
+mod ods;
 mod rows;
 mod table;
 mod workbook;

@@ -18,6 +18,8 @@ const BLANKS: &str = "- -- --- – — ? n/a na n.a. #n/a null none nan k.a.";
 const TOTALS: &str = "total totals sum subtotal average avg mean median summe gesamt mittelwert media moyenne";
 /// How many skipped rows get a note of their own.
 const MOST_NOTES: usize = 10;
+/// After this many bad rows the rest of a table is not read.
+const MOST_BAD_ROWS: usize = 100_000;
 
 /// A row as read, with the numbers that may or may not be in thousands.
 struct Entry {
@@ -39,7 +41,7 @@ pub fn read(
     harvest.notes.append(&mut layout.notes);
     let mut habits = Habits::new(rules.how.decimal_comma, table.separator);
     let (mut entries, mut faults, mut remarks) = (Vec::new(), BTreeMap::<u64, Vec<String>>::new(), Vec::new());
-    while let Some(row) = table.rows.get(next) {
+    while let Some(row) = table.rows.get(next).filter(|_| faults.len() < MOST_BAD_ROWS) {
         next += 1;
         let slipped = table.separator.and_then(|mark| check_cells(row, &layout, mark));
         let mut found: Vec<String> = slipped.or_else(|| check_unsplit(row, &layout)).into_iter().collect();

@@ -2,10 +2,11 @@
 
 use super::super::field::listed;
 use super::super::record::fold;
+use super::ods;
 use super::table::{Cell, MOST_CELLS, Row, TOO_MANY_CELLS, Table};
 use crate::archive::{self, Archive, Fault};
 use crate::text::quote;
-use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
+use calamine::{Data, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsx};
 use std::collections::BTreeMap;
 use std::io::{self, Cursor};
 
@@ -21,7 +22,7 @@ pub fn is_one(bytes: &[u8]) -> bool {
 /// The sheet that is `wanted`, or else every visible one that is not empty.
 pub fn read(bytes: &[u8], wanted: Option<&str>, notes: &mut Vec<String>) -> Result<Vec<Table>, String> {
     check_parts(bytes)?;
-    let mut book = open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
+    let mut book = open(bytes).ok_or(DAMAGED)?;
     let sheets: Vec<_> = book.sheets_metadata().iter().filter(|at| at.typ == SheetType::WorkSheet).cloned().collect();
     let is_wanted = |name: &str| wanted.is_none_or(|wanted| fold(wanted.trim()) == fold(name.trim()));
     if let Some(wanted) = wanted.filter(|_| !sheets.iter().any(|sheet| is_wanted(&sheet.name))) {
@@ -43,6 +44,16 @@ pub fn read(bytes: &[u8], wanted: Option<&str>, notes: &mut Vec<String>) -> Resu
     Ok(tables)
 }
 
+fn open(bytes: &[u8]) -> Option<Sheets<Cursor<&[u8]>>> {
+    if archive::is_one(bytes) {
+        let xlsx = Xlsx::new(Cursor::new(bytes)).ok().map(Sheets::Xlsx);
+        return xlsx.or_else(|| Ods::new(Cursor::new(bytes)).ok().map(Sheets::Ods));
+    }
+    let mut options = XlsOptions::default();
+    options.max_cells = MOST_CELLS;
+    Xls::new_with_options(Cursor::new(bytes), options).ok().map(Sheets::Xls)
+}
+
 /// Unpacks every part once, so that its checksum is tested and its true size known.
 fn check_parts(bytes: &[u8]) -> Result<(), String> {
     if !archive::is_one(bytes) {
@@ -53,7 +64,14 @@ fn check_parts(bytes: &[u8]) -> Result<(), String> {
         Fault::TooLarge(_) => format!("{fault}; import it in parts, or save it as CSV"),
     };
     let mut archive = Archive::open(bytes, MAX_UNPACKED).map_err(refusal)?;
-    (0..archive.names().len()).try_for_each(|index| archive.unpack(index, &mut io::sink())).map_err(refusal)
+    for (index, name) in archive.names().iter().enumerate() {
+        if !name.eq_ignore_ascii_case(ods::CONTENT) {
+            archive.unpack(index, &mut io::sink()).map_err(refusal)?;
+        } else if ods::cells(&archive.text(index).map_err(refusal)?) > MOST_CELLS as f64 {
+            return Err(TOO_MANY_CELLS.to_owned());
+        }
+    }
+    Ok(())
 }
 
 /// The rows of a sheet that hold something.
