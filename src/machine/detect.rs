@@ -1,5 +1,6 @@
 //! Reads the start of a program for its control and for the place of the stamp.
 
+use crate::error::{Error, Result};
 use crate::gcode::expression::Variable;
 use crate::gcode::{Block, Item, iso, lines};
 use crate::job::Control;
@@ -93,12 +94,13 @@ fn own_syntax(line: &[u8], block: &Block) -> Option<Control> {
 
 /// The number of the line that holds `BEGIN PGM`, if the program starts with one.
 fn klartext_start(head: &[u8]) -> Option<u64> {
-    let begins = |line: &[u8]| {
-        let text = String::from_utf8_lossy(line).to_ascii_uppercase();
-        let text = text.trim_start_matches(|letter: char| letter.is_ascii_digit() || " \t\u{feff}".contains(letter));
-        text.split_whitespace().take(2).eq(["BEGIN", "PGM"])
-    };
-    lines::split(head).take(20).position(|(line, _)| begins(line)).map(|index| index as u64 + 1)
+    lines::split(head).take(20).position(|(line, _)| begins_klartext(line)).map(|index| index as u64 + 1)
+}
+
+pub(super) fn begins_klartext(line: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(line).to_ascii_uppercase();
+    let text = text.trim_start_matches(|letter: char| letter.is_ascii_digit() || " \t\u{feff}".contains(letter));
+    text.split_whitespace().take(2).eq(["BEGIN", "PGM"])
 }
 
 /// Whether a line opens with a G code or an N number, as none does in Klartext.
@@ -141,6 +143,19 @@ pub fn is_binary(head: &[u8]) -> bool {
     // A tape may have a leader and a trailer of zeros.
     let start = head.iter().position(|&byte| byte != 0).unwrap_or(0);
     let end = head.iter().rposition(|&byte| byte != 0).map_or(head.len(), |last| last + 1);
-    let controls = head[start..end].iter().filter(|&&byte| byte < b' ' && !b"\t\n\r\x0c\x1a".contains(&byte)).count();
+    let controls = head[start..end].iter().filter(|byte| is_control(**byte)).count();
     controls > 4 && controls * 50 > end - start
+}
+
+/// Whether a byte has no place in text.
+pub(super) fn is_control(byte: u8) -> bool {
+    byte < b' ' && !b"\t\n\r\x0c\x1a".contains(&byte)
+}
+
+/// Refuses the file `name` if its start is no text.
+pub fn check_text(head: &[u8], name: &str) -> Result<()> {
+    if is_binary(head) {
+        return Err(Error::in_file(name.as_ref(), "is not text; give the posted program, and the model with --part"));
+    }
+    Ok(())
 }

@@ -11,6 +11,13 @@ const MOST_LABELS: usize = 10_000;
 /// Nor more bytes of subprograms than this.
 const MOST_KEPT: usize = 1 << 20;
 
+/// Loops, conditions and definitions may be open this deep. Controls stop at about sixteen, but an
+/// end that is spelled in some unknown way leaves its start open.
+const MOST_OPEN: usize = 1000;
+
+/// The most places that jumps may lead to, and stretches that may repeat.
+const MOST_JUMPS: usize = 100_000;
+
 /// The lines of a short subprogram that runs straight through.
 pub type Subprogram = Arc<[Vec<u8>]>;
 
@@ -49,6 +56,8 @@ pub struct Guard {
     /// The first line at which something was learned.
     learned_at: Option<u64>,
     open: Vec<Part>,
+    /// How many of those are definitions.
+    definitions: usize,
     /// Labels ahead that a jump may skip to.
     awaited: BTreeSet<String>,
     /// Known targets that have been passed, with the first jump back to each.
@@ -69,6 +78,7 @@ pub struct Guard {
     until: u64,
     section_start: u64,
     ended: bool,
+    returned: bool,
 }
 
 impl Guard {
@@ -91,7 +101,23 @@ impl Guard {
     }
 
     pub fn is_defining(&self) -> bool {
-        self.open.contains(&Part::Definition)
+        self.definitions > 0
+    }
+
+    /// Whether there has been a return from a subprogram.
+    pub fn has_returned(&self) -> bool {
+        self.returned
+    }
+
+    /// Refuses a structure beyond what any control holds, with the remedy.
+    pub fn check(&self) -> Result<(), String> {
+        if self.open.len() > MOST_OPEN {
+            Err(format!("loops and conditions are nested over {MOST_OPEN} deep; check that each has its end"))
+        } else if self.awaited.len().max(self.learned.targets.len() + self.learned.stretches.len()) > MOST_JUMPS {
+            Err(format!("the program has over {MOST_JUMPS} jumps and returns; post it without them"))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn calls_change_tool(&self) -> bool {
@@ -141,6 +167,7 @@ impl Guard {
     /// The opening `%`. What came before it was a title, whatever it looked like.
     pub fn begin_tape(&mut self) {
         self.open.clear();
+        self.definitions = 0;
         self.awaited.clear();
     }
 
@@ -150,23 +177,29 @@ impl Guard {
 
     pub fn tool_changed(&mut self, line: u64) {
         if self.ended || self.in_called || self.is_defining() {
-            self.learn(line, |learned| learned.calls_change_tool = true);
+            self.learn(line, |learned| !std::mem::replace(&mut learned.calls_change_tool, true));
         }
     }
 
     pub fn follow(&mut self, flow: &Flow, line: u64) {
         self.until = self.until.max(line);
         self.in_called &= *flow != Flow::Return;
+        self.returned |= *flow == Flow::Return;
         match flow {
             Flow::While(name) if matches!(self.open.last(), Some(Part::Do(open)) if open == name) => {
                 self.open.pop();
             }
             Flow::Open | Flow::While(_) => self.open.push(Part::Plain),
             Flow::Do(name) => self.open.push(Part::Do(name.clone())),
-            Flow::Define => self.open.push(Part::Definition),
-            Flow::Close | Flow::EndDefine if self.open.pop().is_some() => {}
-            // An end with no start: the start was spelled in some way that is not known.
-            Flow::Close | Flow::EndDefine => self.learn_stretch(1, line, line),
+            Flow::Define => {
+                self.open.push(Part::Definition);
+                self.definitions += 1;
+            }
+            Flow::Close | Flow::EndDefine => match self.open.pop() {
+                Some(part) => self.definitions -= usize::from(part == Part::Definition),
+                // An end with no start: the start was spelled in some way that is not known.
+                None => self.learn_stretch(1, line, line),
+            },
             Flow::Jump(Some(label)) => self.jump(label, line),
             Flow::Jump(None) => self.learn_stretch(1, u64::MAX, line),
             Flow::Return if !self.ended => self.learn_stretch(self.section_start.max(1), line, line),
@@ -190,7 +223,7 @@ impl Guard {
         }
         self.defined.insert(label.clone(), lines.clone());
         if self.learned.subprograms.as_ref().is_some_and(|all| !all.contains_key(&label)) {
-            self.learn(line, |learned| drop(learned.subprograms.get_or_insert_default().insert(label, lines)));
+            self.learn(line, |learned| learned.subprograms.get_or_insert_default().insert(label, lines).is_none());
         }
     }
 
@@ -204,7 +237,7 @@ impl Guard {
     /// A feed move that runs once, and so gains from knowing what the calls before it did.
     pub fn cut(&mut self, line: u64) {
         if self.missed && self.learned.subprograms.is_none() {
-            self.learn(line, |learned| learned.subprograms = Some(BTreeMap::new()));
+            self.learn(line, |learned| learned.subprograms.replace(BTreeMap::new()).is_none());
         }
     }
 
@@ -227,23 +260,22 @@ impl Guard {
     }
 
     fn learn_target(&mut self, label: &str, line: u64) {
-        self.learn(line, |learned| {
-            let last = learned.targets.entry(label.to_owned()).or_default();
-            *last = line.max(*last);
-        });
+        self.learn(line, |learned| raise(learned.targets.entry(label.to_owned()).or_default(), line));
     }
 
     fn learn_stretch(&mut self, first: u64, last: u64, line: u64) {
-        self.learn(line, |learned| {
-            let known = learned.stretches.entry(first).or_default();
-            *known = last.max(*known);
-        });
+        self.learn(line, |learned| raise(learned.stretches.entry(first).or_default(), last));
     }
 
-    fn learn(&mut self, line: u64, change: impl FnOnce(&mut Hindsight)) {
-        change(&mut self.learned);
-        if self.learned_at.is_none() && self.learned != self.known {
-            self.learned_at = Some(line);
+    /// `change` says whether it made a difference.
+    fn learn(&mut self, line: u64, change: impl FnOnce(&mut Hindsight) -> bool) {
+        if change(&mut self.learned) {
+            self.learned_at.get_or_insert(line);
         }
     }
+}
+
+/// Says whether `last` was below `line`.
+fn raise(last: &mut u64, line: u64) -> bool {
+    std::mem::replace(last, line.max(*last)) < line
 }

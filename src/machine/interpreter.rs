@@ -3,6 +3,8 @@
 
 use super::arc::Arc;
 use super::control::Profile;
+pub use super::damage::Fault;
+use super::damage::{Inspector, Line};
 use super::flow::{Guard, Hindsight};
 use super::klartext::Klartext;
 use super::moves::{Move, Position};
@@ -37,9 +39,6 @@ impl Conventions {
         Self { inch: job.program_units == Some(Units::Inch), least_increment, absolute_centres, shortest_rotary }
     }
 }
-
-/// A fault in a line, with its remedy.
-pub type Fault = String;
 
 /// The part of the interpreter that the dialects drive.
 pub(super) struct Machine {
@@ -77,6 +76,7 @@ pub struct Interpreter {
     modes: Modes,
     setup: Setup,
     line: u64,
+    inspector: Inspector,
 }
 
 impl Interpreter {
@@ -107,6 +107,7 @@ impl Interpreter {
             agreed: None,
             suspended: None,
             line: 0,
+            inspector: Inspector::default(),
         }
     }
 
@@ -160,7 +161,24 @@ impl Interpreter {
             Grammar::Iso => iso::execute(text, &self.block, machine)?,
             Grammar::Klartext => klartext::execute(text, &mut self.klartext, machine)?,
         }
+        if !self.inspector.passes(&machine.step, &self.block) {
+            self.examine(text)?;
+        }
         Ok(self.leave(was_defining))
+    }
+
+    #[cold]
+    fn examine(&mut self, text: &[u8]) -> Result<(), Fault> {
+        let (mut inspector, Machine { profile, begun, step, guard, .. }) = (self.inspector, &self.machine);
+        guard.check()?;
+        let line =
+            Line { text, grammar: profile.grammar, block: &self.block, comments: self.comments(), begun: *begun };
+        inspector.examine(&line, step).map(|()| self.inspector = inspector)
+    }
+
+    /// After the last line.
+    pub fn conclude(&self) -> Result<(), Fault> {
+        self.inspector.conclude(self.machine.profile.grammar, self.machine.guard.has_returned())
     }
 
     fn enter(&mut self, skippable: bool, was_defining: bool) {

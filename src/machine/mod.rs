@@ -6,6 +6,7 @@
 pub mod arc;
 pub mod codes;
 pub mod control;
+mod damage;
 pub mod detect;
 pub mod flow;
 mod frame;

@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 const FIRST_SYSTEM_NUMBER: f64 = 1000.0;
 /// No control holds as many; a program that sets more is forgotten, to bound the memory.
 const MOST_VARIABLES: usize = 100_000;
+/// Nor is a longer name remembered, in bytes.
+const LONGEST_NAME: usize = 255;
 
 #[derive(Debug, Default)]
 pub struct Variables {
@@ -45,7 +47,7 @@ impl Variables {
                 true
             }
             Place::Named(name) => {
-                self.named.insert(name.to_owned(), value);
+                self.named.extend((name.len() <= LONGEST_NAME).then(|| (name.to_owned(), value)));
                 name.starts_with('$')
             }
         }

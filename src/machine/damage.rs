@@ -1,0 +1,154 @@
+//! Finds what no control would run: a program cut short, binary data, a number that is not finite,
+//! a move or brackets without end. What is merely not understood passes through, but this is refused.
+
+use super::detect::{begins_klartext, is_control};
+use super::moves::Move;
+use super::step::{Action, Step};
+use crate::gcode::expression::MAX_NESTING;
+use crate::gcode::{Block, Grammar, Item, Span};
+use crate::text;
+
+/// A fault in a line, with its remedy.
+pub type Fault = String;
+
+/// A serial line may leave this many control characters in a block.
+const STRAY_CONTROLS: usize = 4;
+/// The longest feed move, in mm, and its most turns of a rotary axis. Each is about ten million
+/// samples at their closest spacing.
+const LONGEST_MOVE: f64 = 500_000.0;
+const MOST_TURNS: f64 = 50_000.0;
+/// How posts print a number that is not finite. The last is Windows's `1.#INF`, `1.#IND` and `1.#QNAN`.
+const NOT_FINITE: [&[u8]; 4] = [b"INFINITY", b"INF", b"NAN", b"1.#"];
+
+/// What the lines so far show of a program's start and end.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Inspector {
+    /// By `%` or `BEGIN PGM`.
+    opened: bool,
+    /// By an end code or a second `%`.
+    closed: bool,
+    /// Whether the last move was a feed move.
+    cutting: bool,
+}
+
+/// A line that has been carried out.
+pub struct Line<'a> {
+    pub text: &'a [u8],
+    pub grammar: Grammar,
+    /// Empty in Klartext.
+    pub block: &'a Block,
+    pub comments: &'a [Span],
+    /// Whether there has been a move or a tool.
+    pub begun: bool,
+}
+
+impl Inspector {
+    /// Takes a move of plain numbers, as nearly every line is, and says whether it was one.
+    #[inline]
+    pub fn passes(&mut self, step: &Step, block: &Block) -> bool {
+        let Action::Move(path) = &step.action else { return false };
+        self.cutting = !path.rapid;
+        block.items.is_empty() && block.expressions.is_empty() && !step.ends && !is_endless(path)
+    }
+
+    /// Takes any other line.
+    pub fn examine(&mut self, line: &Line<'_>, step: &Step) -> Result<(), Fault> {
+        let is_mark = line.block.items.contains(&Item::TapeMark);
+        self.opened |= !line.begun && (is_mark || line.grammar == Grammar::Klartext && begins_klartext(line.text));
+        self.closed |= step.ends || is_mark && line.begun;
+        let code = || code(line);
+        if line.begun && !self.closed && code().filter(|(_, byte)| is_control(*byte)).count() > STRAY_CONTROLS {
+            Err("the line holds zeros or binary data; copy or post the program again".to_owned())
+        } else if let Some(word) = code().find_map(|(at, _)| not_finite(line.text, at)) {
+            let word = text::quote(&text::decode(word));
+            Err(format!("{word} is not a finite number; mend the toolpath in CAM, and post it again"))
+        } else if step.feed_move().is_some_and(is_endless) {
+            Err(format!(
+                "the move is over {} m long, or over {MOST_TURNS} turns, too much to sample; check its numbers, \
+                and --least-increment if they have no decimal point",
+                LONGEST_MOVE / 1000.0
+            ))
+        } else if depth(code().map(|(_, byte)| byte)) > MAX_NESTING {
+            Err(format!("brackets are nested over {MAX_NESTING} deep; work the formula out in steps"))
+        } else if !line.begun && is_heidenhain_iso(line) {
+            Err("this is Heidenhain's ISO code, with `*` after each block, which truefeed does not read; \
+                post the program as Klartext"
+                .to_owned())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// At the end of the file. `has_returned` is whether a word-address program may end as a subprogram does.
+    pub fn conclude(&self, grammar: Grammar, has_returned: bool) -> Result<(), Fault> {
+        let fault = match grammar {
+            _ if !self.opened || self.closed => return Ok(()),
+            Grammar::Klartext => "it has no END PGM",
+            // Some posts open with `%` and write no end code, but they do retract.
+            Grammar::Iso if self.cutting && !has_returned => "it opens with %, and ends in a cut with no end code",
+            Grammar::Iso => return Ok(()),
+        };
+        Err(format!("the program is cut short: {fault}; copy or post it again"))
+    }
+}
+
+#[inline]
+fn is_endless(path: &Move) -> bool {
+    let most = |axis| if axis < 3 { LONGEST_MOVE } else { 360.0 * MOST_TURNS };
+    (0..6).fold(false, |any, axis| any | ((path.to[axis] - path.from[axis]).abs() > most(axis)))
+        || path.arc.is_some() && path.length() > LONGEST_MOVE
+}
+
+/// The bytes outside comments and quotes, each with its place.
+fn code<'a>(line: &'a Line<'a>) -> impl Iterator<Item = (usize, u8)> {
+    let (mut comments, mut quoted) = (line.comments.iter().map(|span| span.range()).peekable(), false);
+    line.text.iter().copied().enumerate().filter(move |(at, byte)| {
+        while comments.next_if(|comment| comment.end < *at).is_some() {}
+        // With the marks at its ends.
+        let in_comment = comments.peek().is_some_and(|comment| comment.start <= at + 1);
+        quoted ^= !in_comment && *byte == b'"';
+        !in_comment && !quoted
+    })
+}
+
+/// The word at `at`, if it is an address with a value that is not finite.
+fn not_finite(text: &[u8], at: usize) -> Option<&[u8]> {
+    let is_in_name = |byte: &u8| byte.is_ascii_alphabetic() || b"_<".contains(byte);
+    // Klartext's `IX`, `NX` and `TX` are addresses too.
+    let before = text[..at].strip_suffix(b"I").or(text[..at].strip_suffix(b"N")).or(text[..at].strip_suffix(b"T"));
+    if !b"XYZABCIJKRFS".contains(&text[at].to_ascii_uppercase())
+        || before.unwrap_or(&text[..at]).last().is_some_and(is_in_name)
+    {
+        return None;
+    }
+    let start = at + 1 + usize::from(matches!(text.get(at + 1), Some(b'+' | b'-')));
+    let value = &text[start..];
+    let spelled = NOT_FINITE.iter().find(|word| {
+        value.split_at_checked(word.len()).is_some_and(|(own, rest)| {
+            let goes_on = rest.first().is_some_and(|next| is_in_name(next) || next.is_ascii_digit() || *next == b'=');
+            own.eq_ignore_ascii_case(word) && (own.ends_with(b"#") || !goes_on)
+        })
+    });
+    let length = match spelled {
+        Some(_) => value.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b".#".contains(byte)).count(),
+        None => {
+            let length = value.iter().take_while(|byte| byte.is_ascii_digit() || b".e+".contains(byte)).count();
+            str::from_utf8(&value[..length]).ok()?.parse::<f64>().ok()?.is_infinite().then_some(length)?
+        }
+    };
+    Some(&text[at..start + length])
+}
+
+fn depth(code: impl Iterator<Item = u8>) -> usize {
+    let depths = code.scan(0_usize, |depth, byte| {
+        *depth = (*depth + usize::from(b"[(".contains(&byte))).saturating_sub(usize::from(b"])".contains(&byte)));
+        Some(*depth)
+    });
+    depths.max().unwrap_or(0)
+}
+
+fn is_heidenhain_iso(line: &Line<'_>) -> bool {
+    let is_star = |rest: &[u8]| rest.split(|byte| *byte == b';').next().is_some_and(|code| code.trim_ascii() == b"*");
+    line.block.words.iter().any(|word| word.letter == b'G')
+        && matches!(line.block.items[..], [Item::Unread(rest)] if is_star(&line.text[rest.range()]))
+}
