@@ -94,12 +94,8 @@ impl Head {
         let start = chunks.peek(detect::HEAD_SIZE)?;
         if start.is_empty() {
             return Err(Error::in_file(name.as_ref(), "is empty; give a posted G-code program"));
-        } else if detect::is_binary(start) {
-            return Err(Error::in_file(
-                name.as_ref(),
-                "is not text; give the posted program, and the model with --part",
-            ));
         }
+        detect::check_text(start, name)?;
         let found = detect::control(start);
         if found == Some(Control::Heidenhain) && given.is_some_and(|given| given != Control::Heidenhain) {
             return Err(Error::at_line(
@@ -188,7 +184,10 @@ impl<'a, R: Read> Reader<'a, R> {
     pub fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
         let usual = if self.splits { SPLIT_BATCH_SIZE } else { self.batch_lines * self.line_bytes };
         let size = self.shop.job.batch_size.unwrap_or(usual);
-        let Some(text) = self.chunks.next(size)? else { return Ok(false) };
+        let Some(text) = self.chunks.next(size)? else {
+            let refusal = |fault| Error::at_line(&self.head.name, self.interpreter.line(), fault);
+            return self.interpreter.conclude().map(|()| false).map_err(refusal);
+        };
         batch.contexts.push(self.context.clone());
         for (line, line_end) in lines::split(&text) {
             let mut step = self.read(line, line_end.len(), &mut batch.contexts)?;

@@ -1,9 +1,10 @@
 //! The two programs, a line at a time. Each holds one chunk of its text.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gcode::lines::{self, Chunks, Encoding};
 use crate::job::Job;
 use crate::machine::control::Profile;
+use crate::machine::detect;
 use crate::machine::flow::Hindsight;
 use crate::machine::interpreter::{Conventions, Interpreter};
 use crate::machine::step::Step;
@@ -106,6 +107,7 @@ impl<R: Read> Rewritten<R> {
             step: Step::default(),
             unreadable: None,
         };
+        detect::check_text(rewritten.chunks.peek(detect::HEAD_SIZE)?, name)?;
         rewritten.advance()?;
         Ok(rewritten)
     }
@@ -135,6 +137,7 @@ impl<R: Read> Rewritten<R> {
         self.bounds = [start, start + line.len(), start + line.len() + end.len()];
         (self.step, self.unreadable) = match self.interpreter.read(line, end.len()) {
             Ok((step, _)) => (step, None),
+            Err(fault) if line.len() > lines::MAX_LINE => return Err(Error::at_line(&self.name, self.number(), fault)),
             Err(fault) => (Step::default(), Some(fault)),
         };
         Ok(())

@@ -77,7 +77,8 @@ pub fn written(old: Line<'_>, new: Line<'_>, added: u64) -> Result<Written, Stri
     }
     let [was, is] = [old, new].map(|line| line.step.layout.number.map(|span| block_number(line.text, span)));
     let digits = |line: Line<'_>| line.step.layout.number.map(|span| line.text[span.range()].to_vec());
-    if is != was.map(|number| number + added) || (added == 0 && old.text != new.text && digits(old) != digits(new)) {
+    let due = was.map(|number| u32::try_from(number + added).map_or(0, u64::from));
+    if is != due || (added == 0 && old.text != new.text && digits(old) != digits(new)) {
         return Err("the block number is out of sequence".to_owned());
     }
     let mut written = [None; 2];

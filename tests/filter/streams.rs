@@ -62,9 +62,9 @@ fn a_loop_that_shows_too_late_in_a_pipe_is_an_error_and_in_a_file_is_not() {
 }
 
 #[test]
-fn a_program_that_arrives_without_its_end_is_warned_of() {
+fn a_program_with_no_opening_mark_that_arrives_without_its_end_is_warned_of() {
     let desk = Desk::with_fixture("mould");
-    let start = &desk.read("in.nc")[..20_000];
+    let start = &desk.read("in.nc")["%\n".len()..20_000];
     let run = desk.pipe(&format!("optimize {SHOP} --quiet"), start).says("may be cut short");
     listing::compare(start, &run.succeeds().out);
 }
