@@ -1,0 +1,91 @@
+//! A table gives the same result however an editor saved it.
+
+use crate::bench::{Bench, optimize};
+use crate::samples::programs::ROOF;
+use crate::samples::tables::{APT, FUSION, NORMALS, RECORDS, TOOL_TABLE};
+use encoding_rs::{Encoding, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+/// Plain UTF-8 comes first.
+fn savings(text: &str, page: &'static Encoding) -> Vec<Vec<u8>> {
+    let mut files = Vec::new();
+    for text in ["\n", "\r\n", "\r"].map(|end| text.replace('\n', end)) {
+        for text in [text.clone(), format!("\u{feff}{text}")] {
+            files.push(text.clone().into());
+            files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        }
+        files.push(page.encode(&text).0.into());
+    }
+    files
+}
+
+/// What `read` makes of the file `table`, which must be the same for every saving.
+#[track_caller]
+fn agreed(bench: &Bench, text: &str, page: &'static Encoding, read: impl Fn() -> Vec<u8>) -> String {
+    let mut results = savings(text, page).into_iter().map(|bytes| {
+        bench.write("table", bytes);
+        String::from_utf8_lossy(&read()).into_owned()
+    });
+    let first = results.next().unwrap();
+    results.enumerate().for_each(|(number, result)| assert_eq!(result, first, "saving {}", number + 1));
+    first
+}
+
+#[test]
+fn normals_read_the_same() {
+    let bench = Bench::new();
+    bench.write("roof.nc", "T1 M6\nS4000 M3\nG0 X5.8 Y0 Z-3.6\nG1 Y10 F800\nY20\nG0 Z10\nM30\n");
+    for text in [NORMALS, APT] {
+        let read = || bench.succeeds(&optimize("--normals table --spindle-accel off --changes anywhere")).stderr;
+        agreed(&bench, text, WINDOWS_1252, || [read(), bench.read("out.nc")].concat());
+        // On a slope of 3 in 4 the ball cuts at 0.6 of its diameter.
+        assert!(String::from_utf8(bench.read("out.nc")).unwrap().contains("S666"));
+    }
+}
+
+#[test]
+fn tool_libraries_read_the_same() {
+    let bench = Bench::new();
+    bench.write("roof.nc", ROOF.replace("(T1 D=6 CR=3 BALL END MILL)\n", ""));
+    let foreign = [("T1 P1 D6 ;фреза сферическая\n", WINDOWS_1251), ("T1 P1 D6 ;球头铣刀\n", GBK)];
+    for (text, page) in [(TOOL_TABLE, WINDOWS_1252), (FUSION, WINDOWS_1252)].into_iter().chain(foreign) {
+        let found = agreed(&bench, text, page, || bench.succeeds("inspect roof.nc --tool-library table").stdout);
+        assert!(found.contains("6 mm ball"), "{found}");
+    }
+}
+
+#[test]
+fn a_job_file_names_the_same_model() {
+    let bench = Bench::new();
+    for (name, page) in
+        [("Gehäuse", WINDOWS_1252), ("střecha", WINDOWS_1250), ("крыша", WINDOWS_1251), ("屋根", SHIFT_JIS)]
+    {
+        bench.write(&format!("{name}.stl"), bench.read("roof.stl"));
+        let job = format!("max-rpm = 9000\npart = '{name}.stl'\n");
+        assert!(agreed(&bench, &job, page, || bench.succeeds("optimize roof.nc --job table").stdout).contains("S9000"));
+    }
+}
+
+#[test]
+fn a_job_file_names_the_same_tool_as_a_program_in_a_code_page() {
+    let bench = Bench::new();
+    bench.write("roof.nc", WINDOWS_1252.encode(&ROOF.replace("T1 M6", "T=\"Fräser\" M6")).0);
+    let job = "max-rpm = 9000\npart = 'roof.stl'\n[tools.'Fräser']\ndiameter = 6\nmax-rpm = 5000\n";
+    let new = agreed(&bench, job, WINDOWS_1252, || bench.succeeds("optimize roof.nc --job table").stdout);
+    assert!(new.contains("S5000") && !new.contains("S9000"), "{new}");
+}
+
+#[test]
+fn records_read_the_same() {
+    let bench = Bench::new();
+    let russian = "tool;material;vc;life\nфреза сферическая;сталь инструментальная;100;256\n";
+    for (text, page, name) in [(RECORDS, WINDOWS_1252, "Fräse"), (russian, WINDOWS_1251, "сталь")] {
+        let stored = agreed(&bench, text, page, || {
+            bench.succeeds("life import table --db life.db");
+            let stored = bench.succeeds("life export --db life.db").stdout;
+            std::fs::remove_file(bench.path("life.db")).unwrap();
+            stored
+        });
+        assert!(stored.contains(name), "{stored}");
+    }
+}

@@ -1,0 +1,112 @@
+//! Every output of every command, with no room to write it. A limit on file size stands for the disk.
+
+use crate::bench::{BALL, Bench, POCKET, optimize};
+use crate::samples::drawings::svg;
+use crate::samples::programs::ROOF;
+use crate::samples::tables::RECORDS;
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+const FINISH: &str = "finish --tool-diameter 10 --flutes 2 --ap 0.2 --area 400 --max-rpm 12000 --max-ra 1 \
+    --ae 0.05..0.5 --fz 0.05..0.1 --vc 50..100 --tilt 20..60";
+const TEXTURE: &str = "texture --feed 18 --vc 60 --grid 32";
+const PROBE: &str = "probe --control haas --max-rpm 8000";
+const FIT: &str = "life fit --db life.db --material H13";
+
+fn bench() -> Bench {
+    let bench = Bench::new();
+    bench.write("plate.svg", svg(""));
+    bench.write("records.csv", RECORDS);
+    bench.succeeds("life import records.csv --db life.db");
+    bench
+}
+
+/// Each ends in a flag that takes a file to write.
+fn writers() -> Vec<String> {
+    let commands: [(&str, &[&str]); 7] = [
+        (&format!("optimize roof.nc --part roof.stl {BALL}"), &["-o", "--summary", "--trace", "--report"]),
+        (&format!("pocket plate.svg {POCKET}"), &["-o", "--summary", "--picture"]),
+        (TEXTURE, &["--png", "--plot", "--height-map", "--gcode"]),
+        (FINISH, &["--plot"]),
+        (FIT, &["--plot"]),
+        (PROBE, &["-o"]),
+        ("life export --db life.db", &[""]),
+    ];
+    commands.iter().flat_map(|(command, flags)| flags.iter().map(move |flag| format!("{command} {flag}"))).collect()
+}
+
+#[test]
+fn a_file_that_cannot_be_written_stays_as_it_was() {
+    let bench = bench();
+    for command in writers() {
+        bench.refuses_after("ulimit -f 0", &format!("{command} out.nc"), "out.nc", "cannot write");
+    }
+    bench.refuses_after("ulimit -f 0", "inspect roof.nc --write-job job.toml", "job.toml", "cannot write");
+    bench.refuses_after("ulimit -f 0", "life export --db life.db all.xlsx", "all.xlsx", "cannot write");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_standard_output_is_an_error() {
+    let bench = bench();
+    let (filter, pocket) = (format!("optimize roof.nc --part roof.stl {BALL}"), format!("pocket plate.svg {POCKET}"));
+    let others = ["inspect roof.nc", "verify roof.nc roof.nc --max-rpm 9000 --json", "life export --db life.db"];
+    for command in [&filter, &pocket, FINISH, TEXTURE, PROBE, FIT].into_iter().chain(others) {
+        bench.refuses_after("exec > /dev/full", command, "", "cannot write");
+    }
+}
+
+/// Some megabytes of it, so that every stage is at work when the disk fills.
+fn long_program() -> String {
+    ROOF.replacen("Y30\nY20\n", &"Y30.000000\nY29.900000\n".repeat(250_000), 1)
+}
+
+#[test]
+fn a_disk_that_fills_during_a_run_leaves_no_end_code() {
+    let bench = Bench::new();
+    bench.write("roof.nc", long_program());
+    bench.write("piped.nc", "");
+    bench.refuses_after("ulimit -f 200", &optimize("--part roof.stl"), "out.nc", "cannot write");
+    bench.refuses_after("ulimit -f 200", &optimize("--part roof.stl --trace trace.csv"), "trace.csv", "cannot write");
+    for program in ["roof.nc", "-"] {
+        let command = format!("optimize {program} --part roof.stl {BALL}");
+        bench.refuses_after("ulimit -f 200; exec < roof.nc > piped.nc", &command, "", "cannot write");
+        assert!(!String::from_utf8(bench.read("piped.nc")).unwrap().contains("M30"));
+    }
+}
+
+#[test]
+fn a_database_keeps_its_records() {
+    let bench = bench();
+    let stored = || bench.succeeds("life export --db life.db").stdout;
+    let before = stored();
+    bench.write("more.csv", (1..2000).fold(RECORDS.to_owned(), |all, life| all + &format!("ball;H13;100;{life}\n")));
+    let room = format!("ulimit -f {}", bench.read("life.db").len() / 512 + 16);
+    bench.refuses_after(&room, "life import more.csv --db life.db", "life.db", "");
+    for change in ["add --tool ball --material H13 --vc 1 --life 1", "edit 1 --life 5", "remove 1"] {
+        bench.refuses_after("ulimit -f 0", &format!("life {change} --db life.db"), "life.db", "");
+    }
+    assert_eq!(stored(), before);
+}
+
+#[test]
+fn a_folder_gets_no_part_of_a_program() {
+    let bench = Bench::new();
+    std::fs::create_dir(bench.path("in")).unwrap();
+    bench.write("in/long.nc", long_program());
+    let flags = format!("--part roof.stl {BALL}");
+    let batch = bench.command("ulimit -f 200", &format!("batch in -o done {flags}")).output().unwrap();
+    assert_eq!(batch.status.code(), Some(2));
+
+    let mut watch = bench.command("ulimit -f 200", &format!("watch in watched {flags} --settle 0.05"));
+    let mut watcher = watch.stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(watcher.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let verdict = log.find(|line| line.contains("failed") || line.contains("ready"));
+    watcher.kill().unwrap();
+    watcher.wait().unwrap();
+    assert!(verdict.as_ref().is_some_and(|line| line.contains("cannot write")), "{verdict:?}");
+    for folder in ["done", "watched"] {
+        let mut files = bench.files(folder).into_iter().map(|name| bench.read(&format!("{folder}/{name}")));
+        assert!(!files.any(|bytes| bytes.starts_with(b"%")));
+    }
+}
