@@ -11,6 +11,8 @@ use crate::text;
 /// A fault in a line, with its remedy.
 pub type Fault = String;
 
+/// No machine has an axis this long, in mm or degrees, nor such an S or F.
+pub const LARGEST_VALUE: f64 = 1e9;
 /// A serial line may leave this many control characters in a block.
 const STRAY_CONTROLS: usize = 4;
 /// The longest feed move, in mm, and its most turns of a rotary axis. Each is about ten million
@@ -48,7 +50,7 @@ impl Inspector {
     pub fn passes(&mut self, step: &Step, block: &Block) -> bool {
         let Action::Move(path) = &step.action else { return false };
         self.cutting = !path.rapid;
-        block.items.is_empty() && block.expressions.is_empty() && !step.ends && !is_endless(path)
+        block.items.is_empty() && block.expressions.is_empty() && !step.ends && path.is_known() && !is_endless(path)
     }
 
     /// Takes any other line.
@@ -57,11 +59,16 @@ impl Inspector {
         self.opened |= !line.begun && (is_mark || line.grammar == Grammar::Klartext && begins_klartext(line.text));
         self.closed |= step.ends || is_mark && line.begun;
         let code = || code(line);
+        let is_absurd = |(word, size): &(&[u8], f64)| {
+            let is_axis = matches!(step.action, Action::Move(_)) && b"XYZABC".contains(&word[0].to_ascii_uppercase());
+            !size.is_finite() || is_axis && *size >= LARGEST_VALUE
+        };
         if line.begun && !self.closed && code().filter(|(_, byte)| is_control(*byte)).count() > STRAY_CONTROLS {
             Err("the line holds zeros or binary data; copy or post the program again".to_owned())
-        } else if let Some(word) = code().find_map(|(at, _)| not_finite(line.text, at)) {
-            let word = text::quote(&text::decode(word));
-            Err(format!("{word} is not a finite number; mend the toolpath in CAM, and post it again"))
+        } else if let Some(word) = code().find_map(|(at, _)| word_at(line.text, at).filter(is_absurd)) {
+            let fault = if word.1.is_finite() { "is beyond any machine" } else { "is not a finite number" };
+            let word = text::quote(&text::decode(word.0));
+            Err(format!("{word} {fault}; mend the toolpath in CAM, and post it again"))
         } else if step.feed_move().is_some_and(is_endless) {
             Err(format!(
                 "the move is over {} m long, or over {MOST_TURNS} turns, too much to sample; check its numbers, \
@@ -111,8 +118,8 @@ fn code<'a>(line: &'a Line<'a>) -> impl Iterator<Item = (usize, u8)> {
     })
 }
 
-/// The word at `at`, if it is an address with a value that is not finite.
-fn not_finite(text: &[u8], at: usize) -> Option<&[u8]> {
+/// The word at `at`, if it is an address with a number, and the number without its sign.
+fn word_at(text: &[u8], at: usize) -> Option<(&[u8], f64)> {
     let is_in_name = |byte: &u8| byte.is_ascii_alphabetic() || b"_<".contains(byte);
     // Klartext's `IX`, `NX` and `TX` are addresses too.
     let before = text[..at].strip_suffix(b"I").or(text[..at].strip_suffix(b"N")).or(text[..at].strip_suffix(b"T"));
@@ -129,14 +136,13 @@ fn not_finite(text: &[u8], at: usize) -> Option<&[u8]> {
             own.eq_ignore_ascii_case(word) && (own.ends_with(b"#") || !goes_on)
         })
     });
-    let length = match spelled {
-        Some(_) => value.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b".#".contains(byte)).count(),
-        None => {
-            let length = value.iter().take_while(|byte| byte.is_ascii_digit() || b".e+".contains(byte)).count();
-            str::from_utf8(&value[..length]).ok()?.parse::<f64>().ok()?.is_infinite().then_some(length)?
-        }
+    let is_part = |byte: &&u8| match spelled {
+        Some(_) => byte.is_ascii_alphanumeric() || b".#".contains(byte),
+        None => byte.is_ascii_digit() || b".e+".contains(byte),
     };
-    Some(&text[at..start + length])
+    let number = &value[..value.iter().take_while(is_part).count()];
+    let size = if spelled.is_some() { f64::NAN } else { str::from_utf8(number).ok()?.parse().ok()? };
+    Some((&text[at..start + number.len()], size))
 }
 
 fn depth(code: impl Iterator<Item = u8>) -> usize {

@@ -4,6 +4,7 @@
 use super::arc::Arc;
 use super::control::Profile;
 pub use super::damage::Fault;
+pub(super) use super::damage::LARGEST_VALUE;
 use super::damage::{Inspector, Line};
 use super::flow::{Guard, Hindsight};
 use super::klartext::Klartext;
@@ -16,9 +17,6 @@ use crate::gcode::lines::MAX_LINE;
 use crate::gcode::{Block, Grammar, Span};
 use crate::job::{Job, Units};
 use nalgebra::Vector3;
-
-/// No machine has an axis this long, in mm or degrees, nor such an S or F.
-pub(super) const LARGEST_VALUE: f64 = 1e9;
 
 /// What a program leaves to the control's own settings.
 #[derive(Clone, Copy, Debug, Default)]

@@ -14,7 +14,7 @@ fn refused(name: &str, drawing: impl AsRef<[u8]>, words: &str) {
 
 #[test]
 fn a_drawing_is_taken_whole_and_refused_cut_short() {
-    let groups = groups(64 - 1, 1, ISLANDS);
+    let groups = groups(63, 1, ISLANDS);
     for (name, drawing) in
         [("a.dxf", dxf(&groups).into()), ("b.dxf", binary_dxf(&groups)), ("a.svg", svg(SHAPES).into())]
     {
@@ -47,7 +47,8 @@ fn groups_are_bounded_in_depth_and_in_what_they_come_to() {
 #[test]
 fn a_heap_of_lines_on_one_spot_is_refused() {
     refused("a.svg", svg(&r#"<circle cx="50" cy="30" r="9"/>"#.repeat(2001)), "over 2000 lines meet at X59 Y30");
-    refused("a.dxf", dxf(&groups(0, 0, "0 INSERT 2 B0 10 50 20 30 70 65535 44 0.00002")), "lie on one another");
+    let row = dxf(&groups(0, 0, "0 INSERT 2 B0 10 50 20 30 70 65535 44 0.00002"));
+    Bench::new().refuses(&format!("{} --join 0.1", pocket()), "a.dxf", row, "lie on one another");
 }
 
 #[test]

@@ -47,6 +47,10 @@ fn normals_read_the_same() {
 fn tool_libraries_read_the_same() {
     let bench = Bench::new();
     bench.write("roof.nc", ROOF.replace("(T1 D=6 CR=3 BALL END MILL)\n", ""));
+    // The second byte of this letter is that of a backslash.
+    let japanese = FUSION.replace("Ø6 ball", "6 mm 表");
+    bench.write("table", SHIFT_JIS.encode(&japanese).0);
+    bench.succeeds("inspect roof.nc --tool-library table");
     let foreign = [("T1 P1 D6 ;фреза сферическая\n", WINDOWS_1251), ("T1 P1 D6 ;球头铣刀\n", GBK)];
     for (text, page) in [(TOOL_TABLE, WINDOWS_1252), (FUSION, WINDOWS_1252)].into_iter().chain(foreign) {
         let found = agreed(&bench, text, page, || bench.succeeds("inspect roof.nc --tool-library table").stdout);
@@ -61,8 +65,8 @@ fn a_job_file_names_the_same_model() {
         [("Gehäuse", WINDOWS_1252), ("střecha", WINDOWS_1250), ("крыша", WINDOWS_1251), ("屋根", SHIFT_JIS)]
     {
         bench.write(&format!("{name}.stl"), bench.read("roof.stl"));
-        let job = format!("max-rpm = 9000\npart = '{name}.stl'\n");
-        assert!(agreed(&bench, &job, page, || bench.succeeds("optimize roof.nc --job table").stdout).contains("S9000"));
+        let job = format!("max-rpm = 5000\npart = '{name}.stl'\n");
+        assert!(agreed(&bench, &job, page, || bench.succeeds("optimize roof.nc --job table").stdout).contains("S5000"));
     }
 }
 
@@ -72,7 +76,7 @@ fn a_job_file_names_the_same_tool_as_a_program_in_a_code_page() {
     bench.write("roof.nc", WINDOWS_1252.encode(&ROOF.replace("T1 M6", "T=\"Fräser\" M6")).0);
     let job = "max-rpm = 9000\npart = 'roof.stl'\n[tools.'Fräser']\ndiameter = 6\nmax-rpm = 5000\n";
     let new = agreed(&bench, job, WINDOWS_1252, || bench.succeeds("optimize roof.nc --job table").stdout);
-    assert!(new.contains("S5000") && !new.contains("S9000"), "{new}");
+    assert!(new.contains("S5000") && !new.contains("S6666"), "{new}");
 }
 
 #[test]

@@ -70,6 +70,7 @@ fn a_move_of_too_many_samples_runs_as_programmed_and_an_endless_one_is_refused()
         assert!(new.contains(&format!("{long} S4000 F800")), "{new}");
         refused(with(endless), ":10: the move is over 500 m long, or over 50000 turns");
     }
+    refused(with("X-1000000000."), ":10: `X-1000000000.` is beyond any machine");
 }
 
 #[test]

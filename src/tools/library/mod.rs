@@ -34,16 +34,22 @@ impl Library {
     }
 
     pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let is_in_page = Encoding::detect(&bytes) == Encoding::Bytes && str::from_utf8(&bytes).is_err();
         let text = if archive::is_one(&bytes) {
             fusion::unzip(path, &bytes)?
         } else {
             text::check(path, &bytes)?;
             // As with a program's comments, a known word may show the code page.
-            let is_in_page = Encoding::detect(&bytes) == Encoding::Bytes && str::from_utf8(&bytes).is_err();
             text::into_string(if is_in_page { tokens::decode(&bytes).into_owned().into() } else { bytes })
         };
         let is_json = text.trim_start().starts_with(['{', '[']);
-        let entries = if is_json { fusion::read(path, &text)? } else { linuxcnc::read(path, &text)? };
+        let entries = match if is_json { fusion::read(path, &text) } else { linuxcnc::read(path, &text) } {
+            // In Shift JIS and its like, half a letter may read as JSON's backslash.
+            Err(fault) if is_json && is_in_page => {
+                text::in_other_pages(&text).find_map(|text| fusion::read(path, &text).ok()).ok_or(fault)?
+            }
+            entries => entries?,
+        };
         if entries.is_empty() {
             return Err(Error::in_file(path, "holds no numbered tool; give a LinuxCNC tool table or a Fusion library"));
         }
