@@ -15,6 +15,7 @@ mod iso;
 pub mod kinematics;
 mod klartext;
 pub mod moves;
+mod plain;
 mod reversal;
 mod siemens;
 pub mod spindle;
