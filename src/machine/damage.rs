@@ -17,7 +17,7 @@ pub const LARGEST_VALUE: f64 = 1e9;
 const STRAY_CONTROLS: usize = 4;
 /// The longest feed move, in mm, and its most turns of a rotary axis. Each is about ten million
 /// samples at their closest spacing.
-const LONGEST_MOVE: f64 = 500_000.0;
+pub const LONGEST_MOVE: f64 = 500_000.0;
 const MOST_TURNS: f64 = 50_000.0;
 /// How posts print a number that is not finite. The last is Windows's `1.#INF`, `1.#IND` and `1.#QNAN`.
 const NOT_FINITE: [&[u8]; 4] = [b"INFINITY", b"INF", b"NAN", b"1.#"];
@@ -30,7 +30,7 @@ pub struct Inspector {
     /// By an end code or a second `%`.
     closed: bool,
     /// Whether the last move was a feed move.
-    cutting: bool,
+    pub cutting: bool,
 }
 
 /// A line that has been carried out.
@@ -45,7 +45,7 @@ pub struct Line<'a> {
 }
 
 impl Inspector {
-    /// Takes a move of plain numbers, as nearly every line is, and says whether it was one.
+    /// Takes a move of plain numbers, and says whether it was one.
     #[inline]
     pub fn passes(&mut self, step: &Step, block: &Block) -> bool {
         let Action::Move(path) = &step.action else { return false };

@@ -157,6 +157,7 @@ impl Interpreter {
         let step = plain::step(&Plain::parse(text)?, self.line + 1, layout, &mut self.machine)?;
         self.line += 1;
         self.block.comments.clear();
+        self.inspector.cutting = step.feed_move().is_some();
         Some(step)
     }
 

@@ -2,6 +2,7 @@
 //! holds it to what [`super::iso`] makes of the same line.
 
 use super::codes::Code;
+use super::damage::LONGEST_MOVE;
 use super::interpreter::{LARGEST_VALUE, Machine};
 use super::moves::Move;
 use super::state::Motion;
@@ -35,7 +36,8 @@ pub(super) fn step(plain: &Plain, line: u64, layout: Layout, machine: &mut Machi
     for axis in 0..6 {
         if let Some(value) = plain.axes[axis] {
             to[axis] = if axis < 3 { value * unit } else { value };
-            (named[axis], moves, in_range) = (true, true, in_range && to[axis].abs() < LARGEST_VALUE);
+            in_range &= to[axis].abs() < LARGEST_VALUE && (to[axis] - from[axis]).abs() <= LONGEST_MOVE;
+            (named[axis], moves) = (true, true);
         }
     }
     let feed = match plain.feed {
