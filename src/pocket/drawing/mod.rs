@@ -7,17 +7,16 @@ mod spline;
 mod svg;
 mod twins;
 
-use super::plane::Piece;
+use super::plane::{Piece, Point};
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use crate::job::Units;
+use crate::summary::figure;
 use crate::text;
 use sketch::Sketch;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-/// The largest drawing, in bytes.
-const MOST_BYTES: u64 = 128 << 20;
+const ROOM: Room = Room { megabytes: 128, remedy: "save the outline alone" };
 
 /// What is wrong with a drawing, and the remedy.
 #[derive(Debug)]
@@ -36,11 +35,22 @@ impl Fault {
     }
 }
 
+/// A point in words.
+pub fn place(point: Point) -> String {
+    format!("X{} Y{}", figure(point.x, 3), figure(point.y, 3))
+}
+
 /// Pieces that follow one another, and the line of the file where the first is drawn.
 #[derive(Clone, Debug)]
 pub struct Stroke {
     pub path: Vec<Piece>,
     pub line: Option<u64>,
+}
+
+impl Stroke {
+    fn ends(&self) -> [Point; 2] {
+        [self.path[0].from, self.path[self.path.len() - 1].to]
+    }
 }
 
 /// How a drawing is to be read.
@@ -62,19 +72,14 @@ pub struct Drawing {
 }
 
 pub fn read(path: &Path, reading: &Reading) -> Result<Drawing> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    read.map_err(|cause| Error::io(path.display(), "read it", cause))?;
-    parse(&bytes, reading).map_err(|fault| fault.in_file(path))
+    parse(&ROOM.read(path)?, reading).map_err(|fault| fault.in_file(path))
 }
 
 /// The content tells the format, whatever the file is called.
-fn parse(bytes: &[u8], reading: &Reading) -> std::result::Result<Drawing, Fault> {
+pub fn parse(bytes: &[u8], reading: &Reading) -> std::result::Result<Drawing, Fault> {
     let refuse = |message: &str| Err(Fault::new(None, message));
     let mut sketch = Sketch::new(reading);
-    if bytes.len() as u64 > MOST_BYTES {
-        return refuse(&format!("is over {} MB; save the outline alone", MOST_BYTES >> 20));
-    } else if let Some(body) = bytes.strip_prefix(dxf::BINARY_MARK) {
+    if let Some(body) = bytes.strip_prefix(dxf::BINARY_MARK) {
         dxf::draw(&dxf::binary_groups(body)?, &mut sketch)?;
     } else if bytes.starts_with(b"AC10") {
         return refuse("is a DWG drawing; save it as DXF");
