@@ -139,6 +139,11 @@ impl Page<'_> {
         self.keep("ball-centre", own.ball_centre.map(Value::from));
         self.keep("max-rpm", number(own.max_rpm));
         self.keep("max-feed", number(own.max_feed));
+        for (key, value) in
+            [("rpm", own.rpm), ("feed", own.feed), ("entry-feed", own.entry_feed), ("stepdown", own.stepdown)]
+        {
+            self.keep(key, number(value));
+        }
         self.life(&own.life);
         self.keep("finish", own.finish.and_then(|finish| Value::try_from(finish).ok()));
         self.keep("skip", flag(own.skip));
@@ -168,9 +173,7 @@ impl Inspection {
     /// Writes a job file that sets what is known, and explains the rest in comments.
     pub fn write_job_file(&self, path: &Path) -> Result<()> {
         let whole = path::absolute(path).unwrap_or_default();
-        let mut draft = Draft::new(path)?;
-        draft.write(self.job_text(whole.parent().unwrap_or(&whole)).as_bytes())?;
-        draft.publish()
+        Draft::save(path, self.job_text(whole.parent().unwrap_or(&whole)).as_bytes())
     }
 
     fn job_text(&self, folder: &Path) -> String {

@@ -60,6 +60,16 @@ fn a_job_file_that_is_written_again_loses_nothing() {
 }
 
 #[test]
+fn a_job_file_that_is_written_again_keeps_the_tools_of_a_pocket() {
+    let desk = Desk::with_fixture("mould");
+    let mill = "shape = 'flat'\ndiameter = 8\nrpm = 9000\nfeed = 700\nentry-feed = 120\nstepdown = 1.5";
+    desk.write("job.toml", format!("[tools.7]\n{mill}"));
+    desk.run("inspect in.nc --job job.toml --write-job again.toml").succeeds();
+    let [old, new] = ["job.toml", "again.toml"].map(|name| Job::read(&desk.path(name)).unwrap());
+    assert_eq!(new.tools["7"], old.tools["7"]);
+}
+
+#[test]
 fn a_new_user_goes_from_inspect_to_a_new_program() {
     let desk = Desk::with_fixture("mould");
     fs::create_dir(desk.path("jobs")).unwrap();
