@@ -1,7 +1,20 @@
 //! Rewrites S and F in ball-end finishing programs to hold cutting speed and chip load.
 //!
-//! A [`Job`] holds the settings. A [`Filter`] loads its models once, and then takes any number of
-//! programs.
+//! A [`Job`] holds the settings, which are the keys of the job file. A [`Filter`] loads its models
+//! once, and then takes any number of programs:
+//!
+//! | Method | Gives |
+//! |---|---|
+//! | [`Filter::optimize`] | the new program, and a [`Summary`] of it |
+//! | [`Filter::verify`] | a [`Verification`] that only S and F differ, and keep to the limits |
+//! | [`Filter::inspect`] | an [`Inspection`] of what is understood of a program |
+//!
+//! Lengths are in mm, feeds in mm/min and cutting speeds in m/min, also for a program in inches.
+//! The generators and optimisers of the `truefeed` program are not part of the library.
+//!
+//! # Example
+//!
+//! `examples/rewrite.rs` is a whole program.
 //!
 //! ```
 //! use truefeed::{Extras, Filter, Input, Job, Output};
@@ -20,9 +33,10 @@
 //! # Ok::<(), truefeed::Error>(())
 //! ```
 
+mod cli;
 mod draft;
 mod error;
-pub mod folder;
+mod folder;
 mod gcode;
 mod job;
 mod machine;
@@ -41,14 +55,11 @@ mod tools;
 mod verify;
 
 pub use error::Error;
-pub use job::{
-    Acceleration, Bounds, Changes, Control, Direction, Finishing, Job, Machine, Placement, Shape, Tool, Units,
-};
-pub use params::finish::{Finish, FinishOutcome, Genetic};
-pub use params::life;
-pub use params::texture::{Texture, TextureOutcome};
+pub use job::{Acceleration, Changes, Control, Job, Machine, Placement, Shape, Tool, Units};
 pub use pipeline::{Extras, Filter, Input, Output};
-pub use pocketing::{Pocket, PocketPlan};
-pub use probe::Probe;
 pub use summary::{Inspection, Summary};
 pub use verify::Verification;
+
+/// The way in for the `truefeed` program, and for nothing else.
+#[doc(hidden)]
+pub use cli::run as run_command_line;

@@ -1,7 +1,5 @@
 //! The `truefeed` program.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::run()
+    truefeed::run_command_line()
 }

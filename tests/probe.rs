@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use std::fs;
 use std::process::{Command, Stdio};
-use truefeed::{Acceleration, Job, Probe};
+use truefeed::{Acceleration, Job};
 
 const CONTROLS: [&str; 8] = ["generic", "fanuc", "haas", "siemens", "heidenhain", "linuxcnc", "grbl", "mach"];
 
@@ -70,10 +70,14 @@ impl Machine {
     }
 }
 
-fn probe(control: &str) -> Probe {
-    let mut job = Job::default();
-    (job.control, job.max_rpm) = (Some(control.parse().unwrap()), Some(12_000.0));
-    Probe::new(&job).unwrap()
+fn probe(control: &str, more: &str) -> String {
+    let (code, out, words) = run(format!("probe --control {control} --max-rpm 12000 {more}").trim_end());
+    assert_eq!(code, 0, "{words}");
+    out
+}
+
+fn job_lines(control: &str, times: &[f64]) -> String {
+    probe(control, &format!("--times {}", times.iter().map(f64::to_string).collect::<Vec<_>>().join(",")))
 }
 
 fn load(lines: &str) -> Job {
@@ -97,10 +101,10 @@ proptest! {
         delay in prop_oneof![Just(0.0), 0.03..0.5],
         misread in prop::array::uniform8(-0.5..0.5),
     ) {
-        let (machine, probe) = (Machine { habit, up, down, axis, delay }, probe(control));
+        let (machine, program) = (Machine { habit, up, down, axis, delay }, probe(control, ""));
         let (ramps, waits) = ([9000.0 / up, 9000.0 / down], matches!(habit, Habit::WaitsAtOnce | Habit::WaitsToFeed));
-        let times: Vec<f64> = machine.times(&probe.program()).iter().chain(&ramps).zip(misread).map(|(time, off)| time + off).collect();
-        let lines = probe.job_lines(&times).unwrap();
+        let times: Vec<f64> = machine.times(&program).iter().chain(&ramps).zip(misread).map(|(time, off)| time + off).collect();
+        let lines = job_lines(control, &times);
         let job = load(&lines);
         let is_known_to_stop = ["heidenhain", "linuxcnc", "grbl"].contains(&control);
         let stops = if habit == Habit::RunsOn { (!is_known_to_stop).then_some(false) } else { Some(true) };
@@ -120,25 +124,25 @@ proptest! {
 
 #[test]
 fn what_the_times_do_not_show_is_said() {
-    let probe = probe("haas");
-    let times = |habit| Machine { habit, up: 3000.0, down: 1500.0, axis: 1000.0, delay: 0.0 }.times(&probe.program());
-    let lines = probe.job_lines(&times(Habit::RunsOn)).unwrap();
+    let program = probe("haas", "");
+    let times = |habit| Machine { habit, up: 3000.0, down: 1500.0, axis: 1000.0, delay: 0.0 }.times(&program);
+    let lines = job_lines("haas", &times(Habit::RunsOn));
     assert!(lines.contains("spindle-brake: not determined") && lines.contains("section 7"), "{lines}");
     assert_eq!((load(&lines).spindle_accel, load(&lines).spindle_brake), (None, None));
     // Three seconds up and six down are 4.5 each way.
-    let lines = probe.job_lines(&times(Habit::WaitsAtOnce)).unwrap();
+    let lines = job_lines("haas", &times(Habit::WaitsAtOnce));
     assert!(
         lines.contains("not determined") && rates(&load(&lines)).iter().all(|rate| (rate - 2000.0).abs() < 2.0),
         "{lines}"
     );
-    let lines = probe.job_lines(&times(Habit::WaitsToRise)).unwrap();
+    let lines = job_lines("haas", &times(Habit::WaitsToRise));
     assert_eq!((load(&lines).machine.stops_at_s, load(&lines).machine.waits_for_spindle), (Some(true), Some(false)));
 }
 
 #[test]
 fn comments_and_lines_suit_the_strictest_control() {
     for control in CONTROLS {
-        let program = probe(control).program();
+        let program = probe(control, "");
         assert!(program.lines().count() < 750 && program.contains("SECTION 7"), "{control}");
         for line in program.lines() {
             let text = line.strip_prefix('(').map_or(line, |text| text.strip_suffix(')').unwrap());
@@ -203,7 +207,7 @@ fn implausible_times_and_settings_are_refused() {
 fn rs274_runs_the_linuxcnc_program_and_ends_where_it_began() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("tools.tbl"), "T1 P1 D0 Z0\n").unwrap();
-    probe("linuxcnc").write(&folder.path().join("test.ngc")).unwrap();
+    fs::write(folder.path().join("test.ngc"), probe("linuxcnc", "")).unwrap();
     let mut command = Command::new("rs274");
     command.args(["-t", "tools.tbl", "-g", "test.ngc"]).current_dir(&folder).env("HOME", folder.path());
     let output = command.stdin(Stdio::null()).output().expect("rs274 is not installed");

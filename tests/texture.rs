@@ -7,7 +7,6 @@ use std::f64::consts::{PI, TAU};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
-use truefeed::{Bounds, Texture};
 
 /// Grid, feed, depth of cut, speed and area ratio. Sa is 1.5 in each.
 const PUBLISHED: [(usize, f64, f64, f64, f64); 8] = [
@@ -20,6 +19,23 @@ const PUBLISHED: [(usize, f64, f64, f64, f64); 8] = [
     (700, 18.8178, 7.54101, 61.6465, 1.25623),
     (800, 18.8410, 7.55841, 61.0871, 1.26199),
 ];
+
+/// The published ellipse's half-axes in µm, and its frequency and that of the vibration in Hz.
+const ELLIPSE: [f64; 2] = [200.0, 100.0];
+const FREQUENCY: f64 = 20e3;
+const VIBRATION: f64 = 3e9;
+
+/// What the tests vary of the published case.
+#[derive(Clone, Copy, Debug)]
+struct Texture {
+    grid: usize,
+    max_sa: f64,
+    nose_radius: f64,
+    diameter: f64,
+    flank_angles: [f64; 2],
+    vibration_amplitude: f64,
+    vibration_phase: f64,
+}
 
 /// The last value from `low` at which `holds`.
 fn bisect(mut low: f64, mut high: f64, steps: u32, holds: impl Fn(f64) -> bool) -> f64 {
@@ -39,15 +55,14 @@ fn plain(texture: &Texture, feed: f64, vc: f64) -> (Vec<Vec<f64>>, f64) {
         r - (r * r - on_nose * on_nose).sqrt() + (out - on_nose) * angle.tan()
     };
     let centre = bisect(0.0, feed, 60, |centre| tool(-centre) < tool(feed - centre));
-    let (speed, ellipse) =
-        (vc * 1e6 / 60.0, |u: f64| texture.ellipse_z * (1.0 - (1.0 - (u / texture.ellipse_x).powi(2)).sqrt()));
-    let pitch = speed / texture.frequency;
+    let (speed, ellipse) = (vc * 1e6 / 60.0, |u: f64| ELLIPSE[1] * (1.0 - (1.0 - (u / ELLIPSE[0]).powi(2)).sqrt()));
+    let pitch = speed / FREQUENCY;
     let row = |y: f64| {
         let revolution = ((y + 0.001) / feed).floor();
         let groove = tool(y - revolution * feed - centre);
         let height = |x: usize| {
             let s = revolution * PI * texture.diameter * 1000.0 + x as f64;
-            let phase = TAU * (texture.vibration_frequency * s / speed).fract() + texture.vibration_phase.to_radians();
+            let phase = TAU * (VIBRATION * s / speed).fract() + texture.vibration_phase.to_radians();
             groove + ellipse(s % pitch - pitch / 2.0) + texture.vibration_amplitude * phase.sin()
         };
         (0..texture.grid).map(height).collect()
@@ -77,9 +92,15 @@ fn area(heights: &[Vec<f64>]) -> f64 {
 }
 
 fn on_grid(grid: usize) -> Texture {
-    let mut texture = Texture::default();
-    texture.grid = grid;
-    texture
+    Texture {
+        grid,
+        max_sa: 1.5,
+        nose_radius: 10.0,
+        diameter: 0.12,
+        flank_angles: [75.0; 2],
+        vibration_amplitude: 0.1,
+        vibration_phase: 0.0,
+    }
 }
 
 fn random_problem(random: &mut Rng, grid: usize) -> Texture {
@@ -92,8 +113,14 @@ fn random_problem(random: &mut Rng, grid: usize) -> Texture {
 }
 
 /// Feed, speed, depth of cut, Sa and area ratio.
-fn solved(texture: &Texture) -> [f64; 5] {
-    fields(&serde_json::to_value(texture.solve().unwrap()).unwrap())
+fn solved(texture: &Texture, more: &str) -> [f64; 5] {
+    let Texture { grid, max_sa, nose_radius, diameter, flank_angles, vibration_amplitude, vibration_phase } = texture;
+    let flags = format!(
+        "--grid {grid} --max-sa {max_sa} --nose-radius {nose_radius} --diameter {diameter} --flank-angle {},{} \
+         --vibration-amplitude {vibration_amplitude} --vibration-phase {vibration_phase} {more}",
+        flank_angles[0], flank_angles[1]
+    );
+    fields(&json(Path::new("."), flags.trim_end()))
 }
 
 fn fields(result: &Value) -> [f64; 5] {
@@ -101,14 +128,12 @@ fn fields(result: &Value) -> [f64; 5] {
 }
 
 fn evaluated(texture: &Texture, feed: f64, vc: f64) -> [f64; 5] {
-    let mut texture = texture.clone();
-    (texture.feed, texture.vc, texture.setting_error) = (Bounds::new(feed, feed), Bounds::new(vc, vc), 0.0);
-    solved(&texture)
+    solved(texture, &format!("--feed {feed} --vc {vc} --setting-error 0"))
 }
 
 /// The area of the result, once the plain model agrees with it and finds it within the limit.
-fn checked_area(texture: &Texture) -> f64 {
-    let [feed, vc, _, our_sa, our_area] = solved(texture);
+fn checked_area(texture: &Texture, more: &str) -> f64 {
+    let [feed, vc, _, our_sa, our_area] = solved(texture, more);
     let heights = plain(texture, feed, vc).0;
     assert!(our_sa <= texture.max_sa && (our_sa - sa(&heights)).abs() < 1e-6, "{texture:?}");
     assert!((our_area - area(&heights)).abs() < 1e-6, "{texture:?}");
@@ -160,7 +185,7 @@ fn beats_the_published(rows: &[(usize, f64, f64, f64, f64)]) {
     for &(grid, feed, _, vc, published) in rows {
         let texture = on_grid(grid);
         let at_limit = bisect(feed - 0.1, feed + 0.1, 14, |feed| sa(&plain(&texture, feed, vc).0) <= 1.5);
-        let (theirs, ours) = (area(&plain(&texture, at_limit, vc).0), checked_area(&texture));
+        let (theirs, ours) = (area(&plain(&texture, at_limit, vc).0), checked_area(&texture, ""));
         println!("{grid}: published {published}, at the limit {theirs:.5}, search {ours:.5}");
         assert!(ours >= theirs);
     }
@@ -192,19 +217,22 @@ fn the_search_beats_a_plain_scan_on_random_problems() {
                 .fold(0.0, f64::max)
         };
         let scanned = (0..100).map(|_| at_speed(40.0 + 60.0 * random.f64())).fold(0.0, f64::max);
-        assert!(scanned > 1.0 && checked_area(&texture) >= scanned, "{texture:?}");
+        assert!(scanned > 1.0 && checked_area(&texture, "") >= scanned, "{texture:?}");
     }
 }
 
 #[test]
 fn the_gradient_method_ends_at_the_limit_among_the_published_areas() {
     let mut texture = on_grid(200);
-    texture.gradient = true;
-    let [feed, _, _, sa, _] = solved(&texture);
-    assert!((18.6..18.9).contains(&feed) && sa > 1.495 && (1.25..1.27).contains(&checked_area(&texture)));
+    let [feed, _, _, sa, _] = solved(&texture, "--method gradient");
+    assert!(
+        (18.6..18.9).contains(&feed)
+            && sa > 1.495
+            && (1.25..1.27).contains(&checked_area(&texture, "--method gradient"))
+    );
     // A limit that no feed in range reaches: it halves its way to the bound.
-    (texture.max_sa, texture.feed) = (5.0, Bounds::new(1.0, 21.3));
-    assert!((21.29..=21.3).contains(&solved(&texture)[0]));
+    texture.max_sa = 5.0;
+    assert!((21.29..=21.3).contains(&solved(&texture, "--method gradient --feed 1..21.3")[0]));
 }
 
 #[test]

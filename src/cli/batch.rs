@@ -2,15 +2,15 @@
 
 use super::folders::FolderFlags;
 use super::streams;
+use crate::folder;
 use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::folder;
 
 /// Optimise many programs at once, each with the model and job file of its own name
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  truefeed batch posted -o machine --tool-diameter 6 --max-rpm 12000")]
+#[command(after_help = "Example:
+  truefeed batch bushing.nc mould.nc -o fast --tool-diameter 6 --max-rpm 12000")]
 pub struct Batch {
     /// Programs, and folders of them
     #[arg(required = true, value_name = "FILE_OR_FOLDER")]
@@ -24,10 +24,7 @@ pub struct Batch {
 
 impl Batch {
     pub fn run(self) -> Result<ExitCode> {
-        let bar = if self.flags.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        let bar = bar
-            .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len}")?)
-            .with_finish(ProgressFinish::AndClear);
+        let bar = streams::progress_bar("{wide_bar} {pos}/{len}", self.flags.quiet)?;
         let progress = |done: usize, all: usize| {
             bar.set_length(all as u64);
             bar.set_position(done as u64);

@@ -1,18 +1,24 @@
 //! `truefeed finish`.
 
 use super::flags::ModelFlags;
+use super::outputs::keep_apart;
 use super::streams;
+use crate::job::{Bounds, Conditions, Constants, Direction, Life};
+use crate::params::finish::{self, Genetic};
+use crate::params::life::Database;
 use anyhow::Result;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::life::{Conditions, Constants, Database, Life};
-use truefeed::{Bounds, Direction, Genetic};
 
 /// Choose stepover, feed, speed and tilt for the fastest ball-end finish within a roughness
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "A RANGE is LOW..HIGH, or one number.\n\nExample:\n  truefeed finish --tool-diameter 10 --flutes 2 --ap 0.2 --area 400 --max-rpm 12000 --max-ra 1 \\\n    --ae 0.05..0.25 --fz 0.05..0.15 --vc 150..300"
+    after_help = "A RANGE is LOW..HIGH, or one number.
+
+Example:
+  truefeed finish --tool-diameter 10 --flutes 2 --ap 0.2 --area 400 \\
+    --max-rpm 12000 --max-ra 1 --ae 0.05..0.25 --fz 0.05..0.15 --vc 150..300"
 )]
 pub struct Finish {
     /// The ball's diameter
@@ -24,7 +30,7 @@ pub struct Finish {
     /// The depth of cut
     #[arg(long, value_name = "MM")]
     ap: Option<f64>,
-    /// The area to finish [default: that of --part]
+    /// The area to finish, in mm² [default: that of --part]
     #[arg(long, value_name = "MM2")]
     area: Option<f64>,
     /// The spindle's top speed
@@ -99,7 +105,7 @@ struct LifeFlags {
     /// The time to change an edge
     #[arg(long, value_name = "SECONDS")]
     change_time: Option<f64>,
-    /// The cost of one edge
+    /// The cost of one edge, in any currency
     #[arg(long, value_name = "COST")]
     edge_cost: Option<f64>,
     /// The cost of the machine and its operator, in the same currency
@@ -143,7 +149,7 @@ struct SearchFlags {
 
 impl Finish {
     pub fn run(self) -> Result<ExitCode> {
-        let mut finish = truefeed::Finish::default();
+        let mut finish = finish::Finish::default();
         copy!(finish, self, tool_diameter, flutes, ap, area, max_rpm);
         copy!(finish.asked, self, max_ra, ra_margin, ae, fz, vc, tilt, direction, share);
         (finish.asked.feed_marks, finish.life) = (Some(self.feed_marks), self.life.map(LifeFlags::settings));
@@ -151,14 +157,14 @@ impl Finish {
         (finish.no_refine, finish.placement) = (self.search.no_refine, self.model.placement());
         let database = finish.life.as_ref().and_then(|life| Database::at(life.db.as_deref()).ok());
         let inputs = database.iter().map(Database::path).chain(finish.placement.part.as_deref());
-        streams::keep_apart(inputs, &[("--plot", self.plot.as_deref())])?;
+        keep_apart(inputs, &[("--plot", self.plot.as_deref())])?;
 
         let outcome = finish.solve()?;
         if let Some(path) = &self.plot {
             outcome.write_plot(path)?;
         }
         streams::print(if self.json { serde_json::to_string_pretty(&outcome)? } else { outcome.to_string() })?;
-        outcome.warnings().iter().for_each(|warning| streams::say(format_args!("warning: {warning}")));
+        streams::warn(outcome.warnings());
         Ok(ExitCode::SUCCESS)
     }
 }

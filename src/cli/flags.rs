@@ -1,8 +1,8 @@
 //! The flags that describe a job. Each has a key of the same name in the job file, and wins over it.
 
+use crate::{Acceleration, Changes, Control, Job, Placement, Units};
 use anyhow::Result;
 use std::path::PathBuf;
-use truefeed::{Acceleration, Changes, Control, Job, Placement, Units};
 
 #[derive(clap::Args)]
 pub struct JobFlags {
@@ -148,10 +148,10 @@ struct ProgramFlags {
     /// A point on the table's A axis, in mm [default: program zero]
     #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
     pivot_a: Option<[f64; 3]>,
-    /// The same for B
+    /// A point on its B axis, in mm [default: program zero]
     #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
     pivot_b: Option<[f64; 3]>,
-    /// The same for C
+    /// A point on its C axis, in mm [default: program zero]
     #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
     pivot_c: Option<[f64; 3]>,
     /// From a head's pivot to the tip, for programs without tool-centre-point control
@@ -170,13 +170,9 @@ fn triple(text: &str) -> Result<[f64; 3], &'static str> {
     values.and_then(|values| values.try_into().ok()).ok_or("give three numbers, such as 0,-12.5,3")
 }
 
-/// Copies each of the flags that was given to the field of the same name.
-macro_rules! overlay {
-    ($to:expr, $from:expr, $($field:ident),+) => {
-        $(if $from.$field.is_some() {
-            $to.$field.clone_from(&$from.$field);
-        })+
-    };
+/// The settings of `--job`, or none.
+pub fn read_job(file: &Option<PathBuf>) -> Result<Job> {
+    Ok(file.as_deref().map(Job::read).transpose()?.unwrap_or_default())
 }
 
 impl ModelFlags {
@@ -189,7 +185,7 @@ impl ModelFlags {
 
 impl JobFlags {
     pub fn job(&self) -> Result<Job> {
-        Ok(self.over(self.job.as_deref().map(Job::read).transpose()?.unwrap_or_default()))
+        Ok(self.over(read_job(&self.job)?))
     }
 
     /// `job` with the flags laid over it.

@@ -1,8 +1,8 @@
 //! The flags that `batch` and `watch` share.
 
 use super::flags::JobFlags;
-use truefeed::Job;
-use truefeed::folder::Settings;
+use crate::Job;
+use crate::folder::Settings;
 
 #[derive(clap::Args)]
 pub struct FolderFlags {
@@ -28,11 +28,7 @@ pub struct FolderFlags {
 impl FolderFlags {
     pub fn with_settings<T>(&self, run: impl FnOnce(Settings<'_>) -> T) -> T {
         let flags = |job: Job| self.job.over(job);
-        let mut settings = Settings::default();
-        settings.job_file = self.job.job.as_deref();
-        settings.flags = Some(&flags);
-        (settings.report, settings.summary, settings.trace) = (self.report, self.summary, self.trace);
-        settings.no_end_code = self.no_end_code;
-        run(settings)
+        let Self { report, summary, trace, no_end_code, .. } = *self;
+        run(Settings { job_file: self.job.job.as_deref(), flags: Some(&flags), report, summary, trace, no_end_code })
     }
 }

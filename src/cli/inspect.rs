@@ -2,14 +2,14 @@
 
 use super::flags::JobFlags;
 use super::streams::{self, named};
+use crate::Filter;
 use anyhow::{Result, bail};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::Filter;
 
 /// Tell what is understood of a program, and write a job file for it
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  truefeed inspect finish.nc --part mould.stl --write-job finish.toml")]
+#[command(after_help = "Example:\n  truefeed inspect bushing.nc --part bushing.stl --write-job job.toml")]
 pub struct Inspect {
     /// The posted program [default: standard input]
     program: Option<PathBuf>,

@@ -8,13 +8,26 @@ macro_rules! copy {
     };
 }
 
+/// Copies each of the flags that was given to the field of the same name.
+macro_rules! overlay {
+    ($to:expr, $from:expr, $($field:ident),+) => {
+        $(if $from.$field.is_some() {
+            $to.$field.clone_from(&$from.$field);
+        })+
+    };
+}
+
 mod batch;
+mod completions;
+mod example;
 mod finish;
 mod flags;
 mod folders;
 mod inspect;
 mod life;
+mod man;
 mod optimize;
+mod outputs;
 mod pocket;
 mod probe;
 mod streams;
@@ -22,13 +35,23 @@ mod texture;
 mod verify;
 mod watch;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
 
 /// Rewrites S and F in ball-end finishing G-code to hold cutting speed and chip load.
 #[derive(Parser)]
 #[command(name = "truefeed", version, max_term_width = 100)]
+#[command(
+    after_help = "Flags are in mm, m/min, mm/min and rpm unless they say otherwise, also for a program in inches.
+Programs go to standard output, and words to standard error.
+The exit code is 0 on success, 1 when `verify` finds a difference, and 2 on an error.
+The examples in each command's --help run on the files that `truefeed example` writes.
+
+Example:
+  truefeed example
+  truefeed optimize bushing.nc --part bushing.stl --max-rpm 7500 -o fast.nc"
+)]
 struct Line {
     #[command(subcommand)]
     command: Command,
@@ -47,8 +70,12 @@ enum Command {
     Life(life::Life),
     Finish(finish::Finish),
     Texture(texture::Texture),
+    Example(example::Example),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
+/// Runs the command of this process's arguments.
 pub fn run() -> ExitCode {
     // Windows leaves it to the program to expand `*.nc`.
     let result = match Line::parse_from(wild::args_os()).command {
@@ -62,6 +89,9 @@ pub fn run() -> ExitCode {
         Command::Life(command) => command.run(),
         Command::Finish(command) => command.run(),
         Command::Texture(command) => command.run(),
+        Command::Example(command) => command.run(),
+        Command::Completions(command) => command.run(Line::command()),
+        Command::Man(command) => command.run(Line::command()),
     };
     result.unwrap_or_else(|error| {
         if streams::is_closed_pipe(&error) {

@@ -1,20 +1,24 @@
 //! `truefeed pocket`.
 
+use super::flags::read_job;
+use super::outputs::keep_apart;
 use super::streams::{self, named};
+use crate::job::{Bounds, within};
+use crate::{Control, Output, Tool, Units, pocketing};
 use anyhow::Result;
 use std::io;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::{Control, Job, Output, Tool, Units};
 
 /// Mill the pockets of a drawing with the fastest set of end mills
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "The top of the stock is Z0, and X and Y are those of the drawing.\n\nExample:\n  \
-    truefeed pocket plate.dxf --tool 16:1200 --tool 8:800 --tool 3:300 --rpm 8000 \\\n    \
-    --depth 6 --stepdown 2 --control fanuc -o plate.nc --picture paths.svg"
+    after_help = "The top of the stock is Z0, and X and Y are those of the drawing.
+
+Example:
+  truefeed pocket plate.svg --tool 12:1200 --tool 4:400 --rpm 8000 --depth 6 \\
+    --stepdown 2 --control fanuc -o plate.nc --picture paths.svg"
 )]
 pub struct Pocket {
     /// The drawing, as DXF or SVG; a loop inside another is an island
@@ -75,8 +79,8 @@ struct ToolFlags {
 #[command(next_help_heading = "Cut")]
 struct CutFlags {
     /// The share of the diameter between passes, up to 1; LOW..HIGH takes the fastest [default: 0.5]
-    #[arg(long, value_name = "FRACTION", value_parser = range)]
-    stepover: Option<RangeInclusive<f64>>,
+    #[arg(long, value_name = "FRACTION")]
+    stepover: Option<Bounds>,
     /// Stock to leave on the walls [default: 0]
     #[arg(long, value_name = "MM")]
     allowance: Option<f64>,
@@ -145,37 +149,27 @@ fn tool(text: &str) -> Result<Tool, &'static str> {
     Ok(tool)
 }
 
-fn range(text: &str) -> Result<RangeInclusive<f64>, &'static str> {
-    let (low, high) = text.split_once("..").unwrap_or((text, text));
-    let number = |text: &str| text.trim().parse().or(Err("give a share such as 0.6, or a range such as 0.5..0.9"));
-    Ok(number(low)?..=number(high)?)
-}
-
 impl Pocket {
     pub fn run(self) -> Result<ExitCode> {
         let Self { tools, cut, drawing, program, .. } = self;
         let (output, summary, picture) = (named(&self.output), self.summary.as_deref(), self.picture.as_deref());
-        let inputs = [self.outline.as_path()].into_iter().chain(self.job.as_deref());
-        streams::keep_apart(inputs, &[("-o", output), ("--summary", summary), ("--picture", picture)])?;
+        let mut job = read_job(&self.job)?;
+        let inputs = job.files().chain([self.outline.as_path()]).chain(self.job.as_deref());
+        keep_apart(inputs, &[("-o", output), ("--summary", summary), ("--picture", picture)])?;
 
-        let mut job = self.job.as_deref().map(Job::read).transpose()?.unwrap_or_default();
-        streams::keep_apart(
-            streams::files_of(&job),
-            &[("-o", output), ("--summary", summary), ("--picture", picture)],
-        )?;
         job.control = program.control.or(job.control);
         job.threads = self.threads.or(job.threads);
         if let Some(seconds) = tools.change_time {
-            anyhow::ensure!((0.0..=3600.0).contains(&seconds), "--change-time is {seconds}; give 0 to 3600 s");
+            within("--change-time", seconds, 0.0..=3600.0, "s")?;
             job.machine.tool_change_time = seconds;
         }
-        let mut pocket = truefeed::Pocket::new(self.depth);
+        let mut pocket = pocketing::Pocket::new(self.depth);
         (pocket.tools, pocket.rpm, pocket.stepdown, pocket.all_tools) =
             (tools.tool, tools.rpm, tools.stepdown, tools.all_tools);
         (pocket.finish_pass, pocket.conventional, pocket.ramp) = (cut.finish_pass, cut.conventional, cut.ramp);
         (pocket.units, pocket.layers, pocket.skip_open) = (drawing.units, drawing.layer, drawing.skip_open);
         (pocket.safe_height, pocket.coolant) = (program.safe_height, program.coolant);
-        pocket.stepover = cut.stepover.unwrap_or(pocket.stepover);
+        pocket.stepover = cut.stepover.map_or(pocket.stepover, |shares| shares.low..=shares.high);
         pocket.allowance = cut.allowance.unwrap_or(pocket.allowance);
         pocket.ramp_angle = cut.ramp_angle.unwrap_or(pocket.ramp_angle);
         pocket.tolerance = drawing.tolerance.unwrap_or(pocket.tolerance);
@@ -186,7 +180,7 @@ impl Pocket {
         let plan = pocket.plan(&self.outline, &job)?;
         plan.write(output.map_or(Output::Stream(&mut io::stdout().lock()), Output::File), summary, picture)?;
         if self.quiet {
-            plan.warnings().iter().for_each(|warning| streams::say(format_args!("warning: {warning}")));
+            streams::warn(plan.warnings());
         } else {
             streams::say(plan);
         }

@@ -1,16 +1,18 @@
 //! `truefeed probe`.
 
+use super::flags::read_job;
+use super::outputs::keep_apart;
 use super::streams::{self, named};
+use crate::{Control, Job, Units, probe};
 use anyhow::Result;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::{Control, Job, Units};
 
 /// Write an air cut that shows how a machine takes changes of S, and work out its figures
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   truefeed probe --control haas --max-rpm 8000 -o test.nc
-  truefeed probe --control haas --max-rpm 8000 --times 49,57,61,25,85,115 > machine.toml")]
+  truefeed probe --control haas --max-rpm 8000 --times 49,57,61,25,85,115")]
 pub struct Probe {
     /// generic, fanuc, haas, siemens, heidenhain, linuxcnc, grbl or mach [default: generic]
     #[arg(long, value_name = "NAME")]
@@ -49,19 +51,15 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 impl Probe {
     pub fn run(self) -> Result<ExitCode> {
-        let mut job = self.job.as_deref().map(Job::read).transpose()?.unwrap_or_default();
-        job.control = self.control.or(job.control);
-        job.max_rpm = self.max_rpm.or(job.max_rpm);
-        job.min_rpm = self.min_rpm.or(job.min_rpm);
-        job.max_feed = self.max_feed.or(job.max_feed);
-        job.program_units = self.program_units.or(job.program_units);
-        let probe = truefeed::Probe::new(&job)?;
+        let mut job = read_job(&self.job)?;
+        overlay!(job, self, control, max_rpm, min_rpm, max_feed, program_units);
+        let probe = probe::Probe::new(&job)?;
         if !self.times.is_empty() {
             streams::print(probe.job_lines(&self.times)?.trim_end())?;
             return Ok(ExitCode::SUCCESS);
         }
         let output = named(&self.output);
-        streams::keep_apart(streams::files_of(&job).chain(self.job.as_deref()), &[("-o", output)])?;
+        keep_apart(job.files().chain(self.job.as_deref()), &[("-o", output)])?;
         match output {
             Some(path) => probe.write(path)?,
             None => streams::print(probe.program().trim_end())?,

@@ -1,10 +1,11 @@
-//! Standard input and output, and the files that a command must not write over.
+//! Standard input, output and error.
 
+use crate::Input;
 use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Stdin, Write};
-use std::path::{self, Path, PathBuf};
-use truefeed::{Input, Job};
+use std::path::{Path, PathBuf};
 
 /// `-` stands for the standard stream.
 pub fn named(path: &Option<PathBuf>) -> Option<&Path> {
@@ -24,31 +25,22 @@ pub fn say(words: impl Display) {
     let _ = writeln!(io::stderr(), "{words}");
 }
 
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+}
+
+/// It draws only where standard error is a terminal.
+pub fn progress_bar(template: &str, quiet: bool) -> Result<ProgressBar> {
+    let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+    Ok(bar.with_style(ProgressStyle::with_template(template)?).with_finish(ProgressFinish::AndClear))
+}
+
 /// A command's result, on standard output.
 pub fn print(result: impl Display) -> Result<()> {
     Ok(writeln!(io::stdout(), "{result}")?)
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<truefeed::Error>().is_some_and(truefeed::Error::is_closed_pipe)
+    error.downcast_ref::<crate::Error>().is_some_and(crate::Error::is_closed_pipe)
         || error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
-}
-
-/// The files that a job reads.
-pub fn files_of(job: &Job) -> impl Iterator<Item = &Path> {
-    job.files()
-}
-
-/// Refuses to write any of `outputs`, each with its flag, over one of `inputs` or over another of them.
-pub fn keep_apart<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs: &[(&str, Option<&Path>)]) -> Result<()> {
-    let whole = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).unwrap_or_else(|_| path.to_owned());
-    let mut taken: Vec<PathBuf> = inputs.into_iter().map(whole).collect();
-    for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((flag, (*path)?))) {
-        let is_device = path.metadata().is_ok_and(|about| !about.is_file());
-        if taken.contains(&whole(path)) && !is_device {
-            bail!("{}: {flag} would replace a file that this run uses; give another name", path.display());
-        }
-        taken.push(whole(path));
-    }
-    Ok(())
 }

@@ -1,13 +1,15 @@
 //! `truefeed texture`.
 
+use super::outputs::keep_apart;
 use super::streams;
+use crate::job::Bounds;
+use crate::params::texture;
 use anyhow::Result;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::Bounds;
 
-fn published() -> truefeed::Texture {
-    truefeed::Texture::default()
+fn published() -> texture::Texture {
+    texture::Texture::default()
 }
 
 /// Choose feed and speed in ultrasonic elliptical turning for the most surface area within a roughness
@@ -122,7 +124,7 @@ impl Texture {
     pub fn run(self) -> Result<ExitCode> {
         let FileFlags { json, png, plot, height_map, gcode, length } = &self.files;
         let files = [("--png", png), ("--plot", plot), ("--height-map", height_map), ("--gcode", gcode)];
-        streams::keep_apart([], &files.map(|(flag, path)| (flag, path.as_deref())))?;
+        keep_apart([], &files.map(|(flag, path)| (flag, path.as_deref())))?;
         let mut texture = published();
         copy!(texture, self, max_sa, diameter, max_rpm, setting_error);
         copy!(texture, self.tool, nose_radius, ellipse_x, ellipse_z, frequency);
@@ -140,7 +142,7 @@ impl Texture {
         plot.iter().try_for_each(|path| outcome.write_plot(path))?;
         height_map.iter().try_for_each(|path| outcome.write_height_map(path))?;
         streams::print(if *json { serde_json::to_string_pretty(&outcome)? } else { outcome.to_string() })?;
-        outcome.warnings().iter().for_each(|warning| streams::say(format_args!("warning: {warning}")));
+        streams::warn(outcome.warnings());
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -2,17 +2,19 @@
 
 use super::flags::JobFlags;
 use super::streams;
+use crate::Filter;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use truefeed::Filter;
 
 /// Prove that a rewritten program has the same path, and keeps to the limits
 #[derive(clap::Args)]
-#[command(after_help = "Give the flags that `optimize` had, for the fullest check. The exit code is 0 if NEW passes,
-1 if a line is at fault, and 2 on an error.
+#[command(after_help = "Give the flags that `optimize` had, for the fullest check.
+The exit code is 0 if NEW passes, 1 if a line is at fault, and 2 on an error.
 
-Example:\n  truefeed verify finish.nc fast.nc --part mould.stl --tool-diameter 6 --max-rpm 12000")]
+Example:
+  truefeed optimize bushing.nc --part bushing.stl --max-rpm 7500 -o fast.nc
+  truefeed verify bushing.nc fast.nc --part bushing.stl --max-rpm 7500")]
 pub struct Verify {
     /// The program as it was posted, or - for standard input
     original: PathBuf,

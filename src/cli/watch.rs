@@ -2,6 +2,7 @@
 
 use super::folders::FolderFlags;
 use super::streams;
+use crate::folder::{self, Notice, Pace};
 use anyhow::{Context, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
@@ -9,11 +10,13 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
-use truefeed::folder::{self, Notice, Pace};
 
 /// Optimise each program that CAM posts to one folder, into the folder that the machine reads
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  truefeed watch posted machine --tool-diameter 6 --max-rpm 12000")]
+#[command(after_help = "Example:
+  mkdir posted
+  cp mould.nc mould.stl posted
+  truefeed watch posted machine --tool-diameter 6 --max-rpm 12000")]
 pub struct Watch {
     /// The folder that CAM posts to; cavity.nc takes cavity.stl and cavity.toml from beside it
     #[arg(value_name = "IN")]
@@ -69,11 +72,13 @@ impl Watch {
                 .and_then(|_| signal_hook::flag::register(signal, stop.clone()))
                 .context("cannot listen for Ctrl-C")?;
         }
-        let mut pace = Pace::default();
-        pace.settle = self.settle.unwrap_or(pace.settle);
-        pace.patience = self.patience.unwrap_or(pace.patience);
-        pace.poll = self.poll.unwrap_or(pace.poll);
-        pace.events = !self.no_events;
+        let usual = Pace::default();
+        let pace = Pace {
+            settle: self.settle.unwrap_or(usual.settle),
+            patience: self.patience.unwrap_or(usual.patience),
+            poll: self.poll.unwrap_or(usual.poll),
+            events: !self.no_events,
+        };
         let log = |notice: Notice| {
             if !self.flags.quiet || notice.needs_attention() {
                 streams::say(format!("{} {notice}", jiff::ZonedDateTime::now().strftime("%Y-%m-%dT%H:%M:%S%:z")));

@@ -24,7 +24,8 @@ mod shelf;
 mod watch;
 mod wholeness;
 
-pub use batch::{Results, batch};
+pub use apart::resolved;
+pub use batch::batch;
 pub use notice::Notice;
 pub use settings::{Pace, Settings};
 pub use watch::watch;

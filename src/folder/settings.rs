@@ -6,7 +6,6 @@ use std::time::Duration;
 
 /// What holds for every program of a [`batch`](super::batch) or a [`watch`](super::watch).
 #[derive(Clone, Copy, Default)]
-#[non_exhaustive]
 pub struct Settings<'a> {
     /// A job file that lies beneath those of the folders.
     pub job_file: Option<&'a Path>,
@@ -38,7 +37,6 @@ impl Settings<'_> {
 
 /// How a watcher bides its time.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Pace {
     /// How long a file must stay unchanged before it is read.
     pub settle: Duration,

@@ -4,9 +4,10 @@
 //! these discs are the bisectors. They are found exactly, one by one, on true arcs, and as densely
 //! as it takes for straight lines to join them.
 
-use super::offset::{Site, TIE};
+use super::offset::TIE;
 use super::outline::Outline;
 use super::plane::{Piece, Point};
+use super::site::Site;
 
 /// How far an edge may stray from the true bisector, in mm.
 const STRAY: f64 = 0.001;

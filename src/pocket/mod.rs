@@ -21,4 +21,5 @@ mod proof;
 mod rest;
 mod route;
 pub mod settings;
+mod site;
 mod timing;

@@ -3,8 +3,8 @@
 //! A loop inside an even number of others is a pocket, and inside an odd number an island.
 
 use super::drawing::{Fault, Stroke};
-use super::offset::Site;
 use super::plane::{Index, Piece, Point, area, bounds, complement, fit, length, merged, near, reversed};
+use super::site::Site;
 use crate::summary::figure;
 use std::collections::{BTreeMap, BTreeSet};
 

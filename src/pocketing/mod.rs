@@ -99,11 +99,6 @@ impl PocketPlan {
             .map_err(|cause| Error::io("the output", "write it", cause))
     }
 
-    /// The estimated time of the program.
-    pub fn seconds(&self) -> f64 {
-        self.totals.seconds
-    }
-
     /// What the user should look at before running it.
     pub fn warnings(&self) -> &[String] {
         &self.totals.warnings

@@ -1,7 +1,7 @@
 //! What the user asks of the pocket generator, and the checks on it.
 
 use crate::error::{Error, Result};
-use crate::job::{Control, Job, Shape, Tool, Units};
+use crate::job::{self, Control, Job, Shape, Tool, Units};
 use crate::machine::control::Profile;
 use crate::machine::step::ToolId;
 use crate::machine::time::Figures;
@@ -19,7 +19,6 @@ const FLATTENING_SHARE: f64 = 0.2;
 
 /// How to cut a pocket. Lengths are in mm, and the top of the stock is Z0.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Pocket {
     /// How deep it is.
     pub depth: f64,
@@ -64,8 +63,7 @@ pub struct Pocket {
 }
 
 fn within(name: &str, value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
-    let fault = || format!("{name} is {value}; give {} to {} {unit}", range.start(), range.end());
-    range.contains(&value).then_some(value).ok_or_else(|| Error::Setting(fault().trim_end().to_owned()))
+    job::within(name, value, range, unit).map(|()| value)
 }
 
 /// The number of a job's tool, if it has one and not a name.
@@ -225,7 +223,7 @@ impl Pocket {
             change_time: job.machine.tool_change_time,
             control,
             figures: Figures::new(job, Profile::of(control)),
-            threads: job.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
+            threads: job.threads(),
         })
     }
 }

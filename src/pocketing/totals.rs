@@ -5,7 +5,7 @@ use crate::pocket::outline::{Outline, place};
 use crate::pocket::plan::Plan;
 use crate::pocket::plane::Point;
 use crate::pocket::settings::Settings;
-use crate::summary::{Origin, duration, figure};
+use crate::summary::{Origin, counted, duration, figure};
 use serde::Serialize;
 use std::fmt;
 
@@ -66,10 +66,6 @@ struct Work {
 struct Left {
     area: f64,
     at: [f64; 2],
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Totals {

@@ -70,9 +70,7 @@ impl Probe {
 
     /// Writes the program to a file, which appears whole or not at all.
     pub fn write(&self, path: &Path) -> Result<()> {
-        let mut draft = Draft::new(path)?;
-        draft.write(self.program().as_bytes())?;
-        draft.publish()
+        Draft::save(path, self.program().as_bytes())
     }
 
     /// Seconds that section 7 leaves for the spindle to be watched.

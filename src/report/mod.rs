@@ -1,4 +1,4 @@
-//! The report, one HTML file that needs nothing else, and the pictures of the parameter commands.
+//! The report, one HTML file that needs nothing else, the picture of a pocket, and charts.
 //! Nothing here knows how the results were found.
 //!
 //! Each of the three drawings is thinned until it fits its share of [`MOST_BYTES`].
@@ -6,15 +6,12 @@
 mod axis;
 pub mod chart;
 mod column;
-mod finish;
-mod height_map;
 mod html;
 pub mod pocket;
 mod shell;
 mod strip;
 #[cfg(test)]
 mod tests;
-mod texture;
 mod track;
 
 pub use shell::Shell;

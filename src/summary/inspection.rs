@@ -1,6 +1,6 @@
 //! What was understood of a program, for a user who has not yet written a job.
 
-use super::words::counted;
+use super::figures::counted;
 use super::{Range, Summary, ToolSummary, duration, figure};
 use crate::job::{Job, MM_PER_INCH, Units};
 use crate::machine::step::Cause;

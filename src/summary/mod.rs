@@ -1,15 +1,16 @@
 //! The results of a run, as data, as JSON and in words. Nothing here knows how they were found.
 
 mod alignment;
+mod figures;
 mod inspection;
 mod job_file;
 mod parameters;
 mod words;
 
 pub use alignment::Alignment;
+pub use figures::{counted, digits, duration, figure};
 pub use inspection::Inspection;
 pub use parameters::{Origin, Parameter, Wear};
-pub use words::{counted, duration, figure};
 
 use crate::job::{Changes, Control, Shape, Units};
 use crate::machine::moves::Position;

@@ -3,7 +3,7 @@
 use super::programs::Line;
 use crate::job::Control;
 use crate::machine::step::Cause;
-use crate::summary::figure;
+use crate::summary::{counted, figure};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -188,7 +188,7 @@ impl Verification {
     ) -> Self {
         let [original, new] = names;
         let in_words = |(warning, [line, _, moves]): (&Warning, &[u64; 3])| {
-            format!("{new}:{line}: {} ({moves} move{})", warning.words(), if *moves == 1 { "" } else { "s" })
+            format!("{new}:{line}: {} ({})", warning.words(), counted(moves, "move"))
         };
         let mut warnings: Vec<String> = tally.warnings.iter().map(in_words).collect();
         if tally.part_given && tally.touching == 0 && fault.is_none() {
@@ -217,6 +217,11 @@ impl Verification {
     /// The first line of the new program that is at fault, or `None` if it has passed.
     pub fn line_at_fault(&self) -> Option<u64> {
         self.fault.as_ref().map(|fault| fault.line)
+    }
+
+    /// What the user should look at even if it has passed, each with its file and line.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 

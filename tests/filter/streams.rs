@@ -36,7 +36,8 @@ fn a_failure_leaves_the_earlier_files_intact() {
 #[test]
 fn no_output_replaces_a_file_that_the_run_uses() {
     let desk = Desk::with_fixture("mould");
-    for flags in ["-o part.stl", "--trace in.nc", "-o out.nc --summary ./out.nc"] {
+    desk.write("sub/note", "");
+    for flags in ["-o part.stl", "--trace in.nc", "-o out.nc --summary ./out.nc", "-o out.nc --trace sub/../out.nc"] {
         desk.run(&format!("optimize in.nc {SHOP} {flags}")).refuses().says("would replace");
     }
     desk.run(&format!("optimize in.nc {SHOP} -o none/out.nc")).refuses().says("out.nc: cannot write");

@@ -10,7 +10,6 @@ use nalgebra::Vector3;
 use serde_json::Value;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::process::{Command, Output};
-use truefeed::{Bounds, Direction, Finish};
 
 const PUBLISHED: &str = "--tool-diameter 10 --flutes 2 --ap 0.2 --area 400 --max-rpm 12000 --max-ra 1 \
                          --ae 0.05..0.25 --fz 0.05..0.15 --vc 150..300 --tilt 5..85";
@@ -53,6 +52,8 @@ impl Plain {
             [vc, vc * between(1.0, 3.0)],
             [tilt, tilt + between(1.0, 50.0)],
         ];
+        // Ends with few digits come back from JSON exactly.
+        let ranges = ranges.map(|ends| ends.map(|end| (end * 1e8).round() / 1e8));
         let (ap, max_rpm, max_ra) = (d * between(0.005, 0.5), between(4e3, 4e4), d * between(0.02, 3.0));
         let (margin, flutes) = (f64::from(random.u8(0..3)) * 25.0, random.u32(1..6));
         Self { d, flutes, ap, max_rpm, max_ra, margin, up: random.bool(), feed_marks: random.bool(), ranges }
@@ -86,17 +87,14 @@ impl Plain {
         tilts.iter().filter_map(at_tilt).reduce(f64::min)
     }
 
-    fn finish(&self) -> Finish {
-        let mut finish = Finish::default();
-        [finish.tool_diameter, finish.ap, finish.area, finish.max_rpm] =
-            [self.d, self.ap, 400.0, self.max_rpm].map(Some);
-        finish.flutes = Some(self.flutes);
-        let asked = &mut finish.asked;
-        [asked.ae, asked.fz, asked.vc, asked.tilt] = self.ranges.map(|[low, high]| Some(Bounds::new(low, high)));
-        (asked.max_ra, asked.ra_margin, asked.feed_marks) =
-            (Some(self.max_ra), Some(self.margin), Some(self.feed_marks));
-        asked.direction = Some(if self.up { Direction::Up } else { Direction::Down });
-        finish
+    fn flags(&self) -> String {
+        let Self { d, flutes, ap, max_rpm, max_ra, margin, .. } = self;
+        let [ae, fz, vc, tilt] = self.ranges.map(|[low, high]| format!("{low}..{high}"));
+        let (way, marks) = (if self.up { "up" } else { "down" }, if self.feed_marks { "--feed-marks" } else { "" });
+        format!(
+            "--tool-diameter {d} --flutes {flutes} --ap {ap} --max-rpm {max_rpm} --max-ra {max_ra} \
+             --ra-margin {margin} --ae {ae} --fz {fz} --vc {vc} --tilt {tilt} --direction {way} {marks}"
+        )
     }
 
     /// The time of a result, once it is seen to keep every limit.
@@ -124,10 +122,6 @@ fn assert_near(value: f64, expected: f64, share: f64) {
 
 fn number(result: &Value, field: &str) -> f64 {
     result[field].as_f64().unwrap_or_else(|| panic!("no {field} in {result}"))
-}
-
-fn solved(finish: &Finish) -> Value {
-    serde_json::to_value(finish.solve().unwrap()).unwrap()
 }
 
 /// Runs the published case with some flags changed; one with the value `-` is left out.
@@ -158,10 +152,9 @@ fn refusal(changes: &str) -> String {
 fn the_four_published_cases_reach_the_optimum_with_each_of_100_seeds() {
     for (vc, up) in [([150.0, 300.0], true), ([150.0, 300.0], false), ([50.0, 200.0], true), ([50.0, 200.0], false)] {
         let plain = Plain::published(vc, up);
-        let (mut finish, mut alone) = (plain.finish(), Vec::new());
+        let mut alone = Vec::new();
         for seed in 0..100 {
-            finish.genetic.seed = seed;
-            let result = solved(&finish);
+            let result = json(&format!("{} --seed {seed}", plain.flags()));
             assert_near(plain.checked_time(&result), 0.44444, 1e-4);
             alone.push(number(&result["genetic"], "time_min"));
         }
@@ -192,19 +185,17 @@ fn a_dense_grid_search_comes_close_to_the_optimum_and_never_beats_it() {
     let (mut random, mut counts) = (Rng::with_seed(7), [0; 2]);
     for _ in 0..160 {
         let plain = Plain::random(&mut random);
-        let outcome = plain.finish().solve();
-        counts[usize::from(outcome.is_ok())] += 1;
-        match (outcome, plain.grid_search()) {
-            (Ok(outcome), grid) => {
-                let time = plain.checked_time(&serde_json::to_value(outcome).unwrap());
-                assert!(
-                    grid.is_none_or(|grid| time <= grid * (1.0 + 1e-5) && grid < 1.03 * time),
-                    "{plain:?} {time} {grid:?}"
-                );
-            }
-            (Err(error), grid) => {
-                assert!(grid.is_none() && error.to_string().contains("no cut is possible"), "{plain:?}")
-            }
+        let (output, grid) = (run(&format!("{} --json", plain.flags())), plain.grid_search());
+        counts[usize::from(output.status.success())] += 1;
+        if output.status.success() {
+            let time = plain.checked_time(&serde_json::from_slice(&output.stdout).unwrap());
+            assert!(
+                grid.is_none_or(|grid| time <= grid * (1.0 + 1e-5) && grid < 1.03 * time),
+                "{plain:?} {time} {grid:?}"
+            );
+        } else {
+            let words = String::from_utf8_lossy(&output.stderr);
+            assert!(grid.is_none() && words.contains("no cut is possible"), "{plain:?} {words}");
         }
     }
     assert!(counts[0] >= 10 && counts[1] >= 60, "{counts:?}");

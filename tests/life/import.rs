@@ -4,7 +4,6 @@ use crate::edges::Dice;
 use crate::{MILLING, Shop, assert_says};
 use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use serde_json::json;
-use truefeed::life::{Database, Import};
 
 #[test]
 fn every_usual_form_of_a_table_gives_the_same_records() {
@@ -176,7 +175,6 @@ fn exported_text_stays_text_and_comes_back_unchanged() {
 fn a_damaged_file_is_read_or_refused_by_name() {
     let (shop, mut dice) = (Shop::with(MILLING), Dice(7));
     shop.life("export sound.xlsx");
-    let (path, database) = (shop.path("damaged"), Database::at(Some(&shop.path("shop.db"))).unwrap());
     let mut refused = 0;
     for sound in [MILLING.as_bytes().to_vec(), std::fs::read(shop.path("sound.xlsx")).unwrap()] {
         for _ in 0..200 {
@@ -185,9 +183,11 @@ fn a_damaged_file_is_read_or_refused_by_name() {
                 let at = dice.between(0.0, bytes.len() as f64) as usize;
                 bytes[at] = b"\",;.\n\r\0 -e:\xff\xc3'("[dice.between(0.0, 15.0) as usize];
             }
-            std::fs::write(&path, bytes).unwrap();
-            if let Err(fault) = database.import(&path, &Import::default()) {
-                assert_says(fault, &["damaged"]);
+            shop.write("damaged", bytes);
+            let run = shop.command("life import damaged --db shop.db").output().unwrap();
+            if !run.status.success() {
+                assert_eq!(run.status.code(), Some(2), "{run:?}");
+                assert_says(String::from_utf8_lossy(&run.stderr), &["damaged"]);
                 refused += 1;
             }
         }

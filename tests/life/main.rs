@@ -4,7 +4,6 @@
 #[path = "../../fixtures/life.rs"]
 mod edges;
 
-mod coverage;
 mod database;
 mod fit;
 mod import;
@@ -19,14 +18,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 /// Milling AISI 1045, after dos Santos and others (1999).
-const MILLING: &str = "tool,material,vc,f,ap,vb,life
-insert,1045,116.52,0.068,2.246,0.7,59.148
-insert,1045,179.91,0.17,1.379,0.7,17.734
-insert,1045,250,0.121,1.603,0.7,4.881
-insert,1045,171.89,0.155,1.482,0.7,19.209
-insert,1045,204.47,0.142,1.541,0.7,10.578
-insert,1045,207.65,0.148,1.516,0.7,10.855
-";
+const MILLING: &str = include_str!("../../fixtures/tool-life.csv");
 
 /// A folder to work in, which is also the home of the programs that run there.
 struct Shop(TempDir);

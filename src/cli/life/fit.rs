@@ -1,21 +1,24 @@
 //! `truefeed life fit`.
 
 use super::flags::{FilterFlags, Place};
+use crate::cli::outputs::keep_apart;
 use crate::cli::streams;
+use crate::job::{Conditions, Constants};
+use crate::params::life::Study;
 use anyhow::Result;
 use std::path::PathBuf;
-use truefeed::life::{Conditions, Constants, Study};
 
 /// Fit Taylor's equation vc = C·T^G, and find the speeds of most production and least cost
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  \
-    truefeed life fit --tool \"6 mm ball\" --material H13 --f 0.1..0.2 --change-time 120 --edge-cost 35 --machine-rate 90\n  \
-    truefeed life fit --constants C=529.1,G=-0.199,E=-0.181,F=-0.144 --at f=0.25,ap=4 --for-life 20")]
+#[command(after_help = "Examples:
+  truefeed life fit --db shop.db --tool insert --f 0.1..0.2 \\
+    --change-time 120 --edge-cost 35 --machine-rate 90
+  truefeed life fit --constants C=529.1,G=-0.199 --for-life 20")]
 pub struct Fit {
     /// The time to change an edge
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     change_time: Option<f64>,
-    /// The cost of one edge
+    /// The cost of one edge, in any currency
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     edge_cost: Option<f64>,
     /// The cost of the machine and its operator, in the same currency
@@ -25,7 +28,7 @@ pub struct Fit {
     #[arg(long, value_name = "M_PER_MIN", allow_negative_numbers = true)]
     at_speed: Option<f64>,
     /// Give the cutting speed for this life
-    #[arg(long, value_name = "MIN", allow_negative_numbers = true)]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
     for_life: Option<f64>,
     /// Answer by the extended equation, for this feed, depth or wear
     #[arg(long, value_name = "f=MM,ap=MM,vb=MM")]
@@ -49,9 +52,7 @@ pub struct Fit {
 impl Fit {
     pub fn run(self, place: &Place) -> Result<()> {
         let mut settings = self.filter.settings(place);
-        (settings.constants, settings.at, settings.confidence) = (self.constants, self.at, self.confidence);
-        (settings.change_time, settings.edge_cost) = (self.change_time, self.edge_cost);
-        settings.machine_rate = self.machine_rate;
+        copy!(settings, self, constants, at, confidence, change_time, edge_cost, machine_rate);
         let mut study = Study::new(&settings)?;
         if let Some(vc) = self.at_speed {
             study = study.at_speed(vc)?;
@@ -61,11 +62,11 @@ impl Fit {
         }
         if let Some(plot) = &self.plot {
             let database = place.database().ok();
-            streams::keep_apart(database.iter().map(|database| database.path()), &[("--plot", Some(plot))])?;
+            keep_apart(database.iter().map(|database| database.path()), &[("--plot", Some(plot))])?;
             study.write_plot(plot)?;
         }
         streams::print(if self.json { study.to_json() } else { study.to_string() })?;
-        study.warnings().iter().for_each(|warning| streams::say(format_args!("warning: {warning}")));
+        streams::warn(study.warnings());
         Ok(())
     }
 }

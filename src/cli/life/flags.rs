@@ -1,9 +1,10 @@
 //! The flags that the commands of `life` share: the database, a record's values, and a filter.
 
+use crate::job::{Life, Limits};
+use crate::params::life::Database;
 use anyhow::Result;
 use clap::Args;
 use std::path::PathBuf;
-use truefeed::life::{Database, Life, Limits};
 
 #[derive(Args)]
 pub struct Place {
@@ -31,7 +32,7 @@ pub struct Values {
     #[arg(long, value_name = "M_PER_MIN", allow_negative_numbers = true)]
     vc: Option<String>,
     /// Tool life
-    #[arg(long, value_name = "MIN", allow_negative_numbers = true)]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
     life: Option<String>,
     /// Feed for each revolution or tooth
     #[arg(long, value_name = "MM", allow_negative_numbers = true)]
@@ -48,14 +49,14 @@ pub struct Values {
     /// The tool's geometry
     #[arg(long, value_name = "NAME")]
     geometry: Option<String>,
-    /// Roughness Ra
+    /// Roughness Ra, in µm
     #[arg(long, value_name = "UM", allow_negative_numbers = true)]
     ra: Option<String>,
     /// Cutting force
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(long, value_name = "NEWTONS", allow_negative_numbers = true)]
     fc: Option<String>,
     /// Feed force
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(long, value_name = "NEWTONS", allow_negative_numbers = true)]
     ff: Option<String>,
 }
 
@@ -103,10 +104,10 @@ pub struct FilterFlags {
     /// Roughness Ra, in µm
     #[arg(long, value_name = "LOW..HIGH")]
     ra: Option<Limits>,
-    /// Cutting force, in N
+    /// Cutting force, in newtons
     #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true)]
     fc: Option<Limits>,
-    /// Feed force, in N
+    /// Feed force, in newtons
     #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true)]
     ff: Option<Limits>,
     /// Leave out the records with these numbers
@@ -116,12 +117,8 @@ pub struct FilterFlags {
 
 impl FilterFlags {
     pub fn settings(&self, place: &Place) -> Life {
-        let mut settings = Life::default();
-        macro_rules! copy {
-            ($($field:ident),+) => { $(settings.$field.clone_from(&self.$field);)+ };
-        }
-        copy!(tool, material, vc, life, f, ap, vb, machine, geometry, ra, fc, ff, without);
-        settings.db.clone_from(&place.db);
+        let mut settings = Life { db: place.db.clone(), ..Life::default() };
+        overlay!(settings, self, tool, material, vc, life, f, ap, vb, machine, geometry, ra, fc, ff, without);
         settings
     }
 }

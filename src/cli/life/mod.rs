@@ -3,18 +3,20 @@
 mod fit;
 mod flags;
 
+use super::outputs::keep_apart;
 use super::streams::{self, named};
+use crate::params::life::{self, Records};
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand, ValueEnum};
 use flags::{FilterFlags, Place, Values};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use truefeed::life::{self, Records};
 
 /// Keep tool-life records, and find the cutting speed that pays
 #[derive(Args)]
-#[command(after_help = "Example:\n  truefeed life import tests.xlsx\n  \
-    truefeed life fit --tool \"6 mm ball\" --material H13 --change-time 120 --edge-cost 35 --machine-rate 90")]
+#[command(after_help = "Example:
+  truefeed life import tool-life.csv --db shop.db
+  truefeed life fit --db shop.db --tool insert --change-time 120")]
 pub struct Life {
     #[command(subcommand)]
     action: Action,
@@ -27,10 +29,10 @@ enum Action {
     Import(Import),
     Fit(Box<fit::Fit>),
     /// Add one record
-    #[command(after_help = "Example:\n  truefeed life add --tool \"6 mm ball\" --material H13 --vc 180 --life 42")]
+    #[command(after_help = "Example:\n  truefeed life add --db shop.db --tool B6 --material H13 --vc 180 --life 42")]
     Add(Values),
     /// Show the records, with their numbers
-    #[command(after_help = "Example:\n  truefeed life list --material H13 --vc 150..250")]
+    #[command(after_help = "Example:\n  truefeed life list --db shop.db --tool insert --vc 150..250")]
     List {
         /// Print them as JSON
         #[arg(long)]
@@ -39,7 +41,7 @@ enum Action {
         filter: FilterFlags,
     },
     /// Change fields of a record; an empty value clears one
-    #[command(after_help = "Example:\n  truefeed life edit 7 --life 17.5 --machine=")]
+    #[command(after_help = "Example:\n  truefeed life edit 2 --db shop.db --life 17.5 --machine=")]
     Edit {
         /// The record's number, from `list`
         id: i64,
@@ -47,14 +49,14 @@ enum Action {
         values: Values,
     },
     /// Remove records
-    #[command(after_help = "Example:\n  truefeed life remove 7 12")]
+    #[command(after_help = "Example:\n  truefeed life remove 4 5 --db shop.db")]
     Remove {
         /// Their numbers, from `list`
         #[arg(required = true)]
         ids: Vec<i64>,
     },
     /// Write the records as CSV or xlsx
-    #[command(after_help = "Example:\n  truefeed life export records.xlsx --material H13")]
+    #[command(after_help = "Example:\n  truefeed life export records.xlsx --db shop.db --tool insert")]
     Export {
         /// A name that ends in .xlsx or .csv [default: CSV on standard output]
         file: Option<PathBuf>,
@@ -76,7 +78,7 @@ enum Decimal {
 #[derive(Args)]
 #[command(after_help = "Columns: tool, material, vc (m/min) and life (min); optionally f, ap, vb (mm), machine, \
     geometry, ra (µm), fc and ff (N). A heading may name another unit, as in `vc (ft/min)`.\n\n\
-    Example:\n  truefeed life import tests.xlsx --db shop.db")]
+    Example:\n  truefeed life import tool-life.csv --db shop.db")]
 struct Import {
     /// The table: CSV, xlsx, xls or ods
     file: PathBuf,
@@ -136,7 +138,7 @@ impl Life {
             }
             Action::Export { file, decimal, filter } => {
                 let database = place.database()?;
-                streams::keep_apart([database.path()], &[("the export", named(&file))])?;
+                keep_apart([database.path()], &[("the export", named(&file))])?;
                 if !database.path().exists() {
                     bail!("{}: there is no database here; check --db", database.path().display());
                 }
@@ -163,12 +165,11 @@ fn select(filter: &FilterFlags, place: &Place) -> Result<Records> {
 
 impl Import {
     fn run(self, place: &Place) -> Result<()> {
-        let mut how = life::Import::default();
-        (how.tool, how.material, how.columns) = (self.tool, self.material, self.column);
-        (how.sheet, how.encoding, how.repeats) = (self.sheet, self.encoding, self.repeats);
-        how.decimal_comma = self.decimal.map(|mark| mark == Decimal::Comma);
+        let Self { file, tool, material, column: columns, sheet, encoding, decimal, repeats } = self;
+        let decimal_comma = decimal.map(|mark| mark == Decimal::Comma);
+        let how = life::Import { tool, material, columns, sheet, encoding, decimal_comma, repeats };
         let database = place.database()?;
-        let imported = database.import(&self.file, &how)?;
+        let imported = database.import(&file, &how)?;
         streams::say(format_args!("{}: {imported}", database.path().display()));
         Ok(())
     }

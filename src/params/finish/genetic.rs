@@ -13,7 +13,6 @@ const SETTLED: f64 = 1e-6;
 
 /// The settings of the genetic algorithm. The defaults are the published ones.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Genetic {
     /// The same seed gives the same run.
     pub seed: u64,

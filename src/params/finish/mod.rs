@@ -6,11 +6,12 @@ mod genetic;
 mod impossible;
 mod model;
 mod outcome;
+mod plot;
 mod refine;
 mod slopes;
 mod speeds;
 
-pub(crate) use advice::advise;
+pub use advice::advise;
 pub use genetic::Genetic;
 pub use outcome::FinishOutcome;
 
@@ -34,7 +35,6 @@ const ROUNDING: f64 = 1e-9;
 /// A finishing problem. Lengths are in mm and speeds in m/min. An `Option` with no default stated
 /// must be given.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Finish {
     /// The ball's diameter.
     pub tool_diameter: Option<f64>,

@@ -46,9 +46,7 @@ impl Records {
             Some("xls" | "xlsm" | "ods") => return Err(Error::in_file(path, "end the name in .xlsx or .csv")),
             _ => (BYTE_ORDER_MARK.to_owned() + &self.to_csv(decimal_comma)).into_bytes(),
         };
-        let mut draft = Draft::new(path)?;
-        draft.write(&bytes)?;
-        draft.publish()
+        Draft::save(path, &bytes)
     }
 
     fn to_xlsx(&self) -> std::result::Result<Vec<u8>, XlsxError> {

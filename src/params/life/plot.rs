@@ -2,10 +2,10 @@
 
 use super::line::Interval;
 use super::study::Study;
-use super::words::digits;
 use crate::draft::Draft;
 use crate::error::Result;
 use crate::report::chart::{self, Axis, BLACK, BLUE, GREEN, Panel, RED};
+use crate::summary::digits;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -46,9 +46,7 @@ impl Study {
         }
         let (source, room) = (self.source(), TITLE_ROOM * panels.len());
         let cut = source.char_indices().nth(room).map(|(at, _)| format!("{}…", &source[..at]));
-        let mut draft = Draft::new(path)?;
-        draft.write(chart::svg(&cut.unwrap_or(source), &panels).as_bytes())?;
-        draft.publish()
+        Draft::save(path, chart::svg(&cut.unwrap_or(source), &panels).as_bytes())
     }
 
     /// The speeds that were tested, or would usually be.

@@ -70,11 +70,6 @@ impl Records {
         Err(Error::in_file(database.path(), message))
     }
 
-    /// How many there are.
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

@@ -1,30 +1,21 @@
-//! Taylor's equation for one edge, the speeds that follow from it, and every reason to doubt them.
+//! Taylor's equation for one edge, and the speeds that follow from it.
 
 use super::economics::Costs;
-use super::extended::{self, Extended, held};
-use super::field::{Field, listed};
+use super::extended::Extended;
+use super::field::Field;
 use super::line::{Interval, Line};
-use super::record::Record;
-use super::regression::{Regression, extent, varies};
-use super::selection::Records;
-use super::words::digits;
 use crate::error::{Error, Result};
-use crate::job::{Constants, Life};
-use crate::summary::counted;
+use crate::summary::digits;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// The version of the JSON.
-const VERSION: u32 = 1;
-/// How many outliers get a warning of their own.
-const MOST_OUTLIERS: usize = 5;
 /// A value this close to the tested ones is one of them.
 const ROUNDING: f64 = 1e-6;
 
 /// What records or constants say of an edge's life. It prints as a page.
 #[derive(Clone, Debug, Serialize)]
 pub struct Study {
-    version: u32,
+    pub(super) version: u32,
     pub(super) records: usize,
     #[serde(rename = "C")]
     pub(super) c: f64,
@@ -82,16 +73,6 @@ pub struct Outlier {
 }
 
 impl Study {
-    /// Fits the records that `settings` select, or takes its constants, and finds the best speeds if it has costs.
-    pub fn new(settings: &Life) -> Result<Self> {
-        let mut study = Self::of_edge(settings)?;
-        let lives = study.basis.costs.map_or([None; 2], |costs| costs.best_lives(study.g));
-        let mut best = |life: Option<f64>, name| life.and_then(|life| study.best(life, name));
-        let best = (best(lives[0], "most production"), best(lives[1], "least cost"));
-        (study.max_production, study.min_cost) = best;
-        Ok(study)
-    }
-
     /// Also gives the life at `vc` m/min.
     pub fn at_speed(mut self, vc: f64) -> Result<Self> {
         let line = self.basis.line;
@@ -118,163 +99,6 @@ impl Study {
     pub fn to_json(&self) -> String {
         // Plain data with text keys always serialises.
         serde_json::to_string_pretty(self).unwrap_or_default()
-    }
-
-    /// The equation alone.
-    pub(super) fn of_edge(settings: &Life) -> Result<Self> {
-        let (costs, at, confidence) = (Costs::of(settings)?, held(settings.at), settings.confidence.unwrap_or(95.0));
-        if !(50.0..=99.9).contains(&confidence) {
-            return Err(Error::Setting(format!("confidence is {confidence}; give 50 to 99.9 percent")));
-        }
-        at.iter().try_for_each(|(field, value)| field.check(*value).map(drop)).map_err(Error::Setting)?;
-        let study = match settings.constants {
-            Some(constants) => Self::given(constants, &at, confidence),
-            None => Self::fitted(&Records::select_some(settings)?, &at, confidence),
-        };
-        let mut study = study.map_err(Error::Setting)?;
-        study.basis.costs = costs;
-        study.doubt_the_slope();
-        Ok(study)
-    }
-
-    fn bare(line: Line, at: &[(Field, f64)], confidence: f64) -> Self {
-        Self {
-            version: VERSION,
-            records: 0,
-            c: line.c(),
-            g: line.g(),
-            r2: None,
-            confidence,
-            intervals: BTreeMap::from([("C", line.speed_interval(1.0)), ("G", line.g_interval())]),
-            tested: BTreeMap::new(),
-            at: at.iter().map(|(field, value)| (field.key(), *value)).collect(),
-            extended: None,
-            no_extended: None,
-            max_production: None,
-            min_cost: None,
-            at_speed: None,
-            for_life: None,
-            outliers: Vec::new(),
-            warnings: Vec::new(),
-            basis: Basis { line, costs: None, subject: String::new(), mixed: Vec::new(), points: Vec::new() },
-        }
-    }
-
-    fn given(constants: Constants, at: &[(Field, f64)], confidence: f64) -> std::result::Result<Self, String> {
-        let (line, extended) = Extended::given(constants, at)?;
-        let is_used = |field: Field| extended.iter().flat_map(Extended::terms).any(|(used, ..)| used == field);
-        let (used, unused): (Vec<_>, Vec<_>) = at.iter().partition(|(field, _)| is_used(*field));
-        let warn =
-            |(field, _): &(Field, f64)| format!("the constants have no exponent for {field}, so it has no effect");
-        Ok(Self { extended, warnings: unused.iter().map(warn).collect(), ..Self::bare(line, &used, confidence) })
-    }
-
-    fn fitted(selected: &Records, at: &[(Field, f64)], confidence: f64) -> std::result::Result<Self, String> {
-        let all: Vec<&Record> = selected.0.iter().collect();
-        // A condition that every test shares needs no exponent, as long as it is the one asked for.
-        let is_as_tested = |(field, value): &&(Field, f64)| {
-            !varies(&all, *field) && extent(&all, *field).is_some_and(|tested| is_within(*value, tested))
-        };
-        let (fields, values): (Vec<_>, Vec<_>) = at.iter().filter(|held| !is_as_tested(held)).copied().unzip();
-        let lead = if fields.is_empty() { "no fit" } else { "no extended equation" };
-        let (records, fit) = extended::fit(&all, &fields).map_err(|why| format!("{lead}: {why}"))?;
-        let mut study = Self::bare(Line::fitted(&fit, &values, confidence), at, confidence);
-        (study.records, study.r2) = (records.len(), Some(fit.r2));
-        study.tested =
-            Field::NUMBERS.into_iter().filter_map(|field| Some((field.key(), extent(&records, field)?))).collect();
-        let moved = |record: &&Record| {
-            let ([vc, life], held) = (record.point(), fields.iter().zip(&values).zip(fit.slopes.iter().skip(1)));
-            let factors =
-                held.map(|((field, to), slope)| record.number(*field).map_or(1.0, |at| (to / at).powf(*slope)));
-            (record.id, [vc, life * factors.product::<f64>()])
-        };
-        study.basis.points = records.iter().map(moved).collect();
-        study.name_the_subject(selected);
-        if records.len() < all.len() {
-            let (left, fields) = (counted(all.len() - records.len(), "record"), listed(&fields));
-            study.warnings.push(format!("the fit leaves out {left} without {fields}"));
-        }
-        for (field, value) in at {
-            study.is_extrapolated(*field, *value, field.key());
-        }
-        study.extend(&all, &fit);
-        study.find_outliers(&records, &fit);
-        Ok(study)
-    }
-
-    fn name_the_subject(&mut self, records: &Records) {
-        let mut names = Vec::new();
-        for field in [Field::Tool, Field::Material] {
-            let distinct = records.distinct(field);
-            if distinct.len() > 1 {
-                let some = records.names_like(field, "");
-                self.warnings.push(format!("the records mix the {field}s {some}; choose one with --{field}"));
-                self.basis.mixed.push(field);
-                names.push(counted(distinct.len(), field.key()));
-            } else {
-                names.extend(distinct.into_values().map(str::to_owned));
-            }
-        }
-        self.basis.subject = names.join(" in ");
-    }
-
-    /// Adds the extended equation: that of the fit itself, or else one for the conditions that vary.
-    fn extend(&mut self, records: &[&Record], own: &Regression) {
-        let varying: Vec<Field> = Field::CONDITIONS.into_iter().filter(|field| varies(records, *field)).collect();
-        let fit = match own.fields.len() {
-            1 if varying.is_empty() => Err("none of f, ap and vb varies in these records".to_owned()),
-            1 => extended::fit(records, &varying).map(|(_, fit)| fit),
-            _ => Ok(own.clone()),
-        };
-        if let Some(fit) = fit.as_ref().ok().filter(|fit| !fit.tangled.is_empty()) {
-            let fields = if fit.tangled.len() > 1 { &fit.tangled } else { &fit.fields };
-            self.warnings.push(format!("{} largely move together, which widens their intervals", listed(fields)));
-        }
-        let ignored: Vec<_> = varying.iter().filter(|field| !own.fields.contains(field)).collect();
-        if !ignored.is_empty() {
-            let fields = listed(ignored);
-            self.warnings.push(format!("the records differ in {fields}, and C and G put all of that down to speed"));
-        }
-        match fit {
-            Ok(fit) => self.extended = Some(Extended::fitted(&fit, self.confidence)),
-            Err(why) => self.no_extended = Some(why),
-        }
-    }
-
-    fn find_outliers(&mut self, records: &[&Record], fit: &Regression) {
-        for (record, expected_life) in fit.outliers(records) {
-            let [vc, life] = record.point();
-            self.outliers.push(Outlier { id: record.id, vc, life, expected_life });
-        }
-        let miss = |outlier: &Outlier| (outlier.life / outlier.expected_life).ln().abs();
-        self.outliers.sort_by(|one, other| miss(other).total_cmp(&miss(one)));
-        for Outlier { id, vc, life, expected_life } in self.outliers.iter().take(MOST_OUTLIERS) {
-            self.warnings.push(format!(
-                "record {id} is an outlier: {life} min at {vc} m/min, where the others give {} min; it is in the \
-                 fit, so check it, or leave it out with --without {id}",
-                digits(*expected_life, 3)
-            ));
-        }
-        if let Some(more) = self.outliers.len().checked_sub(MOST_OUTLIERS).filter(|more| *more > 0) {
-            self.warnings.push(format!("--json lists {}", counted(more, "more outlier")));
-        }
-    }
-
-    fn doubt_the_slope(&mut self) {
-        let (g, line) = (digits(self.g, 4), self.basis.line);
-        let no_best = "there is no speed of most production or least cost";
-        let warning = match line.g_interval() {
-            _ if self.g > 0.0 => format!("G is {g}, outside -1..0: life rises with speed here, so {no_best}"),
-            _ if self.g <= -1.0 => format!("G is {g}, outside -1..0: life falls so slowly with speed that {no_best}"),
-            None if line.has_intervals() => {
-                "the records scatter too much to show that life depends on speed, so C and G have no interval"
-                    .to_owned()
-            }
-            None if self.records > 0 => "a line passes through any two records, so its error is not known".to_owned(),
-            Some([low, _]) if low <= -1.0 => format!("G may be below -1, and then {no_best}"),
-            _ => return,
-        };
-        self.warnings.push(warning);
     }
 
     /// The speed for a `life` that is best for `purpose`, if there is one.
@@ -308,7 +132,7 @@ impl Study {
     }
 
     /// Warns if `value` lies outside what was tested.
-    fn is_extrapolated(&mut self, field: Field, value: f64, name: &str) -> bool {
+    pub(super) fn is_extrapolated(&mut self, field: Field, value: f64, name: &str) -> bool {
         let Some(tested) = self.tested.get(field.key()).filter(|tested| !is_within(value, **tested)) else {
             return false;
         };
@@ -319,6 +143,6 @@ impl Study {
     }
 }
 
-fn is_within(value: f64, [low, high]: [f64; 2]) -> bool {
+pub fn is_within(value: f64, [low, high]: [f64; 2]) -> bool {
     (low * (1.0 - ROUNDING)..=high * (1.0 + ROUNDING)).contains(&value)
 }

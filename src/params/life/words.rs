@@ -4,16 +4,8 @@ use super::extended::Extended;
 use super::field::{Field, listed};
 use super::line::Interval;
 use super::study::{Point, Study};
-use crate::summary::{counted, figure};
+use crate::summary::{counted, digits};
 use std::fmt;
-
-/// A value to `count` significant digits, or to the unit if it has more before the point.
-pub fn digits(value: f64, count: i32) -> String {
-    if value != 0.0 && !(1e-6..1e9).contains(&value.abs()) {
-        return format!("{value:.2e}");
-    }
-    figure(value, (f64::from(count - 1) - value.abs().log10().floor()).clamp(0.0, 12.0) as usize)
-}
 
 impl Study {
     /// Such as `vc = 427.59·T^-0.3124`.

@@ -5,8 +5,10 @@ mod check;
 mod dual;
 mod gradient;
 mod groove;
+mod height_map;
 mod outcome;
 mod pass;
+mod pictures;
 mod search;
 mod smooth;
 mod surface;
@@ -27,7 +29,6 @@ const MOST_HEIGHTS: usize = 1 << 26;
 
 /// A texturing problem. The default is the published case.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Texture {
     /// The highest Sa allowed, in µm.
     pub max_sa: f64,

@@ -1,8 +1,8 @@
 //! A textured surface as a surface data file (SDF) of ISO 25178-71, in its text form.
 
+use super::outcome::TextureOutcome;
 use crate::draft::Draft;
 use crate::error::Result;
-use crate::params::texture::TextureOutcome;
 use std::path::Path;
 
 /// The format wants dates, as ddmmyyyyHHMM. Nothing was measured, and a fixed one keeps runs the same.

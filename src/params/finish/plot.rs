@@ -1,9 +1,9 @@
 //! The picture of a finishing result: time against the limit on Ra, and how the search converged.
 
-use super::chart::{self, Axis, BLACK, BLUE, GREEN, Panel, RED};
+use super::outcome::FinishOutcome;
 use crate::draft::Draft;
 use crate::error::Result;
-use crate::params::finish::FinishOutcome;
+use crate::report::chart::{self, Axis, BLACK, BLUE, GREEN, Panel, RED};
 use std::path::Path;
 
 impl FinishOutcome {

@@ -1,10 +1,14 @@
 //! Intervals hold the truth as often as they say, over many seeded sets of tests.
 
-use crate::Shop;
-use crate::edges::{Dice, TRUTH};
+#[allow(dead_code)]
+#[path = "../../../fixtures/life.rs"]
+mod edges;
+
+use super::{Database, Import, Study};
+use crate::job::Life;
+use edges::{Dice, TRUTH};
 use serde_json::Value;
 use std::collections::BTreeMap;
-use truefeed::life::{Database, Import, Life, Study};
 
 const SETS: usize = 1000;
 const SCATTER: f64 = 0.2;
@@ -15,11 +19,11 @@ const BATCH: usize = 50;
 
 /// The JSON of a study of each table.
 fn studies(mut table: impl FnMut(&str) -> String, settings: &Life) -> Vec<Value> {
-    let (shop, mut all) = (Shop::new(), Vec::new());
+    let (folder, mut all) = (tempfile::tempdir().unwrap(), Vec::new());
     for batch in 0..SETS / BATCH {
-        let db = shop.path(&format!("{batch}.db"));
-        shop.write("sets.csv", (0..BATCH).map(|set| table(&format!("T{set}"))).collect::<String>());
-        Database::at(Some(&db)).unwrap().import(&shop.path("sets.csv"), &Import::default()).unwrap();
+        let (db, file) = (folder.path().join(format!("{batch}.db")), folder.path().join("sets.csv"));
+        std::fs::write(&file, (0..BATCH).map(|set| table(&format!("T{set}"))).collect::<String>()).unwrap();
+        Database::at(Some(&db)).unwrap().import(&file, &Import::default()).unwrap();
         for set in 0..BATCH {
             let mut settings = settings.clone();
             (settings.db, settings.tool) = (Some(db.clone()), Some(format!("T{set}")));

@@ -1,9 +1,10 @@
 //! The pictures of a textured surface: Sa and area against feed and speed, and a shaded relief.
 
-use super::chart::{self, Axis, BLACK, BLUE, Panel, RED};
+use super::outcome::TextureOutcome;
+use super::surface::Trial;
 use crate::draft::Draft;
 use crate::error::{Error, Result};
-use crate::params::texture::{TextureOutcome, Trial};
+use crate::report::chart::{self, Axis, BLACK, BLUE, Panel, RED};
 use nalgebra::Vector3;
 use std::path::Path;
 

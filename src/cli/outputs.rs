@@ -1,0 +1,18 @@
+//! The files that a command must not write over.
+
+use crate::folder::resolved;
+use anyhow::{Result, bail};
+use std::path::{Path, PathBuf};
+
+/// Refuses to write any of `outputs`, each with its flag, over one of `inputs` or over another of them.
+pub fn keep_apart<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs: &[(&str, Option<&Path>)]) -> Result<()> {
+    let mut taken: Vec<PathBuf> = inputs.into_iter().map(resolved).collect();
+    for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((flag, (*path)?))) {
+        let is_device = path.metadata().is_ok_and(|about| !about.is_file());
+        if taken.contains(&resolved(path)) && !is_device {
+            bail!("{}: {flag} would replace a file that this run uses; give another name", path.display());
+        }
+        taken.push(resolved(path));
+    }
+    Ok(())
+}
