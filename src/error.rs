@@ -57,7 +57,7 @@ fn place(file: &str, line: Option<u64>) -> String {
 
 impl Error {
     /// Whether the reader of the output went away, as `head` does.
-    pub fn is_closed_pipe(&self) -> bool {
+    pub(crate) fn is_closed_pipe(&self) -> bool {
         matches!(self, Self::Io { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
     }
 

@@ -113,9 +113,9 @@ pub struct Job {
     pub batch_size: Option<usize>,
 
     /// The tool life of every tool without its own, and what the tools' own settings share.
-    pub life: Option<Life>,
+    pub(crate) life: Option<Life>,
     /// The finishing pass of the `tool_diameter` ball, or what the tools' own `finish` tables share.
-    pub finish: Option<Finishing>,
+    pub(crate) finish: Option<Finishing>,
     /// The figures for the time estimate.
     pub machine: Machine,
     /// Settings for single tools, by number or name.
@@ -152,19 +152,19 @@ pub struct Tool {
     /// A lower feed limit for this tool.
     pub max_feed: Option<f64>,
     /// Its tool life, from which it can take its `vc`.
-    pub life: Option<Life>,
+    pub(crate) life: Option<Life>,
     /// Its finishing pass, from which it can take its `vc` and `fz`.
-    pub finish: Option<Finishing>,
+    pub(crate) finish: Option<Finishing>,
     /// Whether to leave it as programmed.
     pub skip: bool,
     /// Its speed in a pocket; by default from `vc`.
-    pub rpm: Option<f64>,
+    pub(crate) rpm: Option<f64>,
     /// Its feed in a pocket; by default from `fz` and `flutes`.
-    pub feed: Option<f64>,
+    pub(crate) feed: Option<f64>,
     /// Its feed on the way down into a pocket; by default half its feed.
-    pub entry_feed: Option<f64>,
+    pub(crate) entry_feed: Option<f64>,
     /// The most depth that it takes in one step of a pocket.
-    pub stepdown: Option<f64>,
+    pub(crate) stepdown: Option<f64>,
 }
 
 /// Where the part is under one work offset. What is left out comes from the [`Job`].
@@ -235,7 +235,7 @@ impl Default for Machine {
 
 impl Job {
     /// The files that it names.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         let parts = self.offsets.values().map(|placement| &placement.part);
         let lives = self.tools.values().map(|tool| &tool.life).chain([&self.life]).flatten();
         let parts = parts.chain(lives.map(|life| &life.db));
