@@ -6,6 +6,14 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, NamedTempFile};
 
+/// How the names of our own hidden files start.
+pub const OWN: &str = ".truefeed-";
+
+/// A temporary file, opened as any new file is, so that it gets the usual permissions and a machine can read it.
+pub fn hidden_file(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
+    Builder::new().prefix(OWN).suffix(suffix).make_in(folder, |path| File::create_new(path))
+}
+
 pub struct Draft {
     name: String,
     file: NamedTempFile,
@@ -35,9 +43,7 @@ impl Draft {
         // A link stays a link.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Opened as any new file is, so that it gets the usual permissions and a machine can read it.
-        let create = |path: &Path| OpenOptions::new().read(true).write(true).create_new(true).open(path);
-        let file = Builder::new().prefix(".truefeed-").suffix(".partial").make_in(folder, create)?;
+        let file = hidden_file(folder, ".partial")?;
         if let Some(about) = present.filter(|about| !about.permissions().readonly()) {
             // Some network shares have no permissions to set.
             let _ = file.as_file().set_permissions(about.permissions());

@@ -4,7 +4,8 @@
 //! On Linux it has no name until it is whole. Elsewhere, and on shares, it has a hidden one. Either
 //! way its first bytes are words that no control would run, until all the rest is on the disk.
 
-use super::names::{DRAFT, OWN};
+use super::names::DRAFT;
+use crate::draft::{OWN, hidden_file};
 use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -31,8 +32,7 @@ impl Parcel {
     }
 
     fn named(target: &Path) -> io::Result<Self> {
-        // Opened as any new file is, so that it gets the usual permissions and a machine can read it.
-        let (file, name) = drafts().make_in(folder(target), |path| File::create_new(path))?.into_parts();
+        let (file, name) = hidden_file(folder(target), DRAFT)?.into_parts();
         // The lock tells a sweeper that it is in use. Not every share has locks.
         let _ = file.try_lock();
         Ok(Self { file, name: Some(name), target: target.to_owned(), held: Vec::new() })
@@ -59,7 +59,10 @@ impl Parcel {
         self.sync()?;
         let name = match self.name {
             Some(name) => name,
-            None => drafts().make_in(folder(&self.target), |path| nameless::link(&self.file, path))?.into_temp_path(),
+            None => {
+                let link = |path: &Path| nameless::link(&self.file, path);
+                Builder::new().prefix(OWN).suffix(DRAFT).make_in(folder(&self.target), link)?.into_temp_path()
+            }
         };
         // A machine must not find it locked.
         drop(self.file);
@@ -82,12 +85,6 @@ impl Write for Parcel {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-pub fn drafts() -> Builder<'static, 'static> {
-    let mut builder = Builder::new();
-    builder.prefix(OWN).suffix(DRAFT);
-    builder
 }
 
 fn folder(target: &Path) -> &Path {

@@ -1,8 +1,9 @@
 //! The output folder: results are withdrawn from it, and failures are noted in it.
 
 use super::apart::{lies_in, resolved};
-use super::names::{self, DRAFT, EXTRAS, NOTE, OWN};
-use super::parcel::{Parcel, drafts};
+use super::names::{self, DRAFT, EXTRAS, NOTE};
+use super::parcel::Parcel;
+use crate::draft::{OWN, hidden_file};
 use crate::error::{Error, Result};
 use crate::gcode::lines::{self, Chunks};
 use crate::machine::detect;
@@ -145,7 +146,7 @@ impl Shelf {
     /// Whether names that differ only in case are one file here. In doubt, they are.
     pub fn folds_case(&self) -> bool {
         let probe = || {
-            let file = drafts().tempfile_in(&self.root).ok()?;
+            let file = hidden_file(&self.root, DRAFT).ok()?;
             Some(file.path().with_file_name(file.path().file_name()?.to_ascii_uppercase()).exists())
         };
         self.folds_case
@@ -171,7 +172,7 @@ pub fn has_stamp(path: &Path) -> bool {
 
 /// Zips a file beside itself, where it is not lost and no machine can run it.
 fn keep(path: &Path) -> io::Result<PathBuf> {
-    let mut draft = drafts().make_in(path.parent().unwrap_or(path), |path| File::create_new(path))?;
+    let mut draft = hidden_file(path.parent().unwrap_or(path), DRAFT)?;
     let mut zip = ZipWriter::new(draft.as_file_mut());
     let options = SimpleFileOptions::default().large_file(true);
     zip.start_file(path.file_name().unwrap_or_default().to_string_lossy(), options)?;
