@@ -6,7 +6,7 @@ use crate::pocket::outline::Outline;
 use crate::pocket::plan::Plan;
 use crate::pocket::plane::Point;
 use crate::pocket::settings::Settings;
-use crate::summary::{Origin, duration, figure};
+use crate::summary::{Origin, counted, duration, figure};
 use serde::Serialize;
 use std::fmt;
 
@@ -67,10 +67,6 @@ struct Work {
 struct Left {
     area: f64,
     at: [f64; 2],
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Totals {
