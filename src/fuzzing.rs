@@ -6,7 +6,9 @@
 use crate::gcode::lines::MAX_LINE;
 use crate::job::{Control, Job};
 use crate::pipeline::batch::Batch;
-use crate::pipeline::read::{Lessons, MOST_READINGS, Reader, Shop};
+use crate::pipeline::lessons::Lessons;
+use crate::pipeline::read::Reader;
+use crate::pipeline::shop::Shop;
 use crate::pocket::drawing::{self, Reading};
 use crate::pocket::outline::Outline;
 use crate::surface::index::Index;
@@ -17,9 +19,9 @@ use std::path::Path;
 /// The first stage of the filter: lines, blocks, expressions, the interpreter and tool comments.
 pub fn program(bytes: &[u8], control: Option<Control>) {
     let job = Job { control, threads: Some(1), ..Job::default() };
-    let (shop, mut lessons) = (Shop::load(&job).expect("the job names no file"), Lessons::default());
-    for _ in 0..MOST_READINGS {
-        let Ok(mut reader) = Reader::new(&shop, bytes, "program", &lessons) else { return };
+    let shop = Shop::load(&job).expect("the job names no file");
+    let _ = Lessons::default().learn("program", |lessons| {
+        let mut reader = Reader::new(&shop, bytes, "program", lessons)?;
         let mut batch = Batch::default();
         while let Ok(true) = reader.fill(&mut batch) {
             let length: usize = batch.steps.iter().map(|step| step.layout.full_length()).sum();
@@ -27,9 +29,8 @@ pub fn program(bytes: &[u8], control: Option<Control>) {
             assert!(batch.steps.iter().all(|step| usize::from(step.layout.length) <= MAX_LINE));
             batch.clear();
         }
-        let Some((_, hindsight)) = reader.interpreter.lesson() else { return };
-        lessons.hindsight = hindsight.clone();
-    }
+        Ok(((), reader.interpreter.lesson().map(|(_, hindsight)| hindsight.clone())))
+    });
 }
 
 /// What a watched folder asks of a file before it takes it as whole.

@@ -12,7 +12,7 @@ use super::shelf::Shelf;
 use super::wholeness::{self, Wholeness};
 use crate::error::Error;
 use crate::job::Job;
-use crate::pipeline::read::Shop;
+use crate::pipeline::shop::Shop;
 use crate::pipeline::{Extras, Filter, Input, Mesh, Output};
 use crate::summary::Summary;
 use std::collections::HashMap;

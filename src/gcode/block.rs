@@ -1,6 +1,7 @@
 //! One line of word-address code, as the parser found it.
 
 use super::expression::{Expression, Variable};
+use super::token::Operand;
 use std::ops::Range;
 
 /// A run of bytes within one line.
@@ -23,28 +24,6 @@ impl Span {
 
     pub fn len(self) -> usize {
         usize::from(self.end - self.start)
-    }
-}
-
-/// What follows an address letter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Operand {
-    /// A number with a decimal point.
-    Decimal(f64),
-    /// A number without one, which some controls count in least increments.
-    Bare(f64),
-    /// An index into [`Block::expressions`].
-    Computed(usize),
-}
-
-impl Operand {
-    /// The value, if it is written out.
-    #[inline]
-    pub fn written(self) -> Option<f64> {
-        match self {
-            Self::Decimal(value) | Self::Bare(value) => Some(value),
-            Self::Computed(_) => None,
-        }
     }
 }
 

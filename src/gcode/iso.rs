@@ -1,9 +1,11 @@
 //! The parser for word-address code (`grammar/iso.ebnf`). It accepts every line: what fits no rule
 //! becomes [`Item::Unread`].
 
-use super::block::{Block, Flow, Item, Operand, Span, Word};
+use super::block::{Block, Flow, Item, Span, Word};
 use super::expression::{Expression, Variable, formula, hash_variable, single};
-use super::token::{NO_MATCH, Parsed, angle_name, keyword, name, number, padded, quoted, skip_blanks, upper_case};
+use super::token::{
+    NO_MATCH, Operand, Parsed, angle_name, keyword, name, number, padded, quoted, skip_blanks, upper_case,
+};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{take_till, take_while};

@@ -1,9 +1,9 @@
 //! The parser for Heidenhain Klartext (`grammar/klartext.ebnf`): a block number, then fields parted
 //! by blanks. It accepts every line; the interpreter decides which fields it understands.
 
-use super::block::{Operand, Span};
+use super::block::Span;
 use super::expression::{Expression, formula, single};
-use super::token::{Parsed, name, number, padded, quoted, skip_blanks};
+use super::token::{Operand, Parsed, name, number, padded, quoted, skip_blanks};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag_no_case, take_till, take_till1};

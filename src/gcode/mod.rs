@@ -14,7 +14,8 @@ pub mod plain;
 mod tests;
 mod token;
 
-pub use block::{Block, Flow, Item, Operand, Span, Word};
+pub use block::{Block, Flow, Item, Span, Word};
+pub use token::Operand;
 
 /// The two families of program text; `grammar/` has the EBNF of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

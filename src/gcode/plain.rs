@@ -1,8 +1,8 @@
 //! A short cut for the lines that make up nearly all of a finishing program. Any other spelling is
 //! left to [`super::iso`], which reads these just the same.
 
-use super::block::{Operand, Span};
-use super::token::number;
+use super::block::Span;
+use super::token::{Operand, number};
 
 /// Some of N, G, X, Y, Z, A, B, C and F, in that order, as numbers and with nothing else but spaces.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,5 @@
 //! The smallest pieces of both grammars: blanks, numbers and names.
 
-use super::block::Operand;
 use nom::bytes::complete::{tag_no_case, take_till, take_while, take_while1};
 use nom::character::complete::char;
 use nom::combinator::{not, recognize, verify};
@@ -10,6 +9,28 @@ use nom::{IResult, Parser};
 pub type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
 
 pub const NO_MATCH: nom::Err<()> = nom::Err::Error(());
+
+/// What follows an address letter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operand {
+    /// A number with a decimal point.
+    Decimal(f64),
+    /// A number without one, which some controls count in least increments.
+    Bare(f64),
+    /// An index into [`Block::expressions`].
+    Computed(usize),
+}
+
+impl Operand {
+    /// The value, if it is written out.
+    #[inline]
+    pub fn written(self) -> Option<f64> {
+        match self {
+            Self::Decimal(value) | Self::Bare(value) => Some(value),
+            Self::Computed(_) => None,
+        }
+    }
+}
 
 /// Skips what no control reads: spaces, tabs, tape padding, Ctrl-Z, and the no-break space and
 /// byte-order mark of UTF-8.

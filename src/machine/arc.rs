@@ -1,6 +1,6 @@
 //! Circular and helical moves, from a centre or from a radius.
 
-use super::moves::Position;
+use super::position::Position;
 use nalgebra::{Vector2, Vector3};
 use std::f64::consts::{PI, TAU};
 

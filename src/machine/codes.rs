@@ -1,7 +1,6 @@
 //! What each G and M code means.
 
 use super::arc::Plane;
-use super::control::Profile;
 use super::state::{Motion, Veil};
 use super::step::{FeedMode, Tracking};
 
@@ -71,10 +70,10 @@ pub const SIEMENS_CODES: &[(u16, Code)] = &[
 ];
 
 impl Code {
-    pub fn of(value: f64, profile: &Profile) -> Self {
+    pub fn of(value: f64, own: &[(u16, Self)]) -> Self {
         let tenths = (value * 10.0 + 0.5) as u16;
         if (f64::from(tenths) - value * 10.0).abs() < 1e-6 {
-            profile.codes.iter().find(|(code, _)| *code == tenths).map_or_else(|| Self::usual(tenths), |own| own.1)
+            own.iter().find(|(code, _)| *code == tenths).map_or_else(|| Self::usual(tenths), |own| own.1)
         } else {
             Self::Unknown
         }
@@ -163,11 +162,11 @@ pub enum MachineCode {
 }
 
 impl MachineCode {
-    pub fn of(value: f64, profile: &Profile) -> Self {
+    pub fn of(value: f64, own: &[(u16, Self)]) -> Self {
         if value.fract() != 0.0 || value < 0.0 {
             return Self::Unknown;
         }
-        if let Some(own) = profile.machine_codes.iter().find(|(code, _)| *code == value as u16) {
+        if let Some(own) = own.iter().find(|(code, _)| *code == value as u16) {
             return own.1;
         }
         match value as u16 {

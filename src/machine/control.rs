@@ -36,9 +36,9 @@ pub struct Profile {
     /// Whether those two facts come from the control's source or manuals.
     pub established: bool,
     /// G codes, times ten, that mean something of their own here.
-    pub(super) codes: &'static [(u16, Code)],
+    pub codes: &'static [(u16, Code)],
     /// M codes likewise.
-    pub(super) machine_codes: &'static [(u16, MachineCode)],
+    pub machine_codes: &'static [(u16, MachineCode)],
 }
 
 /// LinuxCNC's own, whose programs often show no sign of it. Its five-axis configurations switch

@@ -1,69 +1,19 @@
 //! Turns lines into steps. What a block means is left to its dialect; this file keeps the state
 //! across blocks, and makes unknown whatever a skipped or repeated block may have changed.
 
-use super::arc::Arc;
 use super::control::Profile;
-pub use super::damage::Fault;
-pub(super) use super::damage::LARGEST_VALUE;
-use super::damage::{Inspector, Line};
-use super::flow::{Guard, Hindsight};
+pub use super::controller::Conventions;
+use super::controller::Machine;
+use super::damage::{Fault, Inspector, Line};
+use super::flow::Hindsight;
 use super::klartext::Klartext;
-use super::moves::{Move, Position};
 use super::state::{Modes, State};
-use super::step::{Action, Cause, Setup, Step, ToolId, Tracking, Words};
-use super::variables::Variables;
+use super::step::{Action, Cause, Setup, Step, ToolId, Words};
 use super::{iso, klartext, plain};
 use crate::gcode::edit::Layout;
 use crate::gcode::lines::MAX_LINE;
 use crate::gcode::plain::Plain;
 use crate::gcode::{Block, Grammar, Span};
-use crate::job::{Job, Units};
-use nalgebra::Vector3;
-
-/// What a program leaves to the control's own settings.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Conventions {
-    /// Inches, until a G20 or G21.
-    pub inch: bool,
-    /// The length or angle that `X1` means when it has no decimal point, in the program's unit.
-    pub least_increment: Option<f64>,
-    /// IJK is the centre itself, until a G90.1 or G91.1.
-    pub absolute_centres: bool,
-    /// An absolute rotary word goes the shorter way round.
-    pub shortest_rotary: bool,
-}
-
-impl Conventions {
-    pub fn of(job: &Job) -> Self {
-        let Job { least_increment, absolute_centres, shortest_rotary, .. } = *job;
-        Self { inch: job.program_units == Some(Units::Inch), least_increment, absolute_centres, shortest_rotary }
-    }
-}
-
-/// The part of the interpreter that the dialects drive.
-pub(super) struct Machine {
-    pub profile: &'static Profile,
-    pub conventions: Conventions,
-    pub state: State,
-    pub variables: Variables,
-    pub guard: Guard,
-    /// The step being made.
-    pub step: Step,
-    /// Set by a block that may have changed the modes, so that plain moves need not compare them.
-    pub modes_touched: bool,
-    /// Whether the block may be skipped or repeated.
-    pub uncertain: bool,
-    pub spaced: bool,
-    /// Whether tool-centre-point control was switched on by a code that G43 and G49 do not end.
-    pub switched_kinematics: bool,
-    /// The F of Klartext's last TOOL CALL, which `F AUTO` stands for.
-    pub auto_feed: f64,
-    /// Whether there has been a move or a tool. Text before that may be a title.
-    pub begun: bool,
-    /// Whether a setting, a G code or an arc has shown if IJK is absolute.
-    pub centres_settled: bool,
-    has_changer: bool,
-}
 
 pub struct Interpreter {
     machine: Machine,
@@ -83,27 +33,11 @@ pub struct Interpreter {
 
 impl Interpreter {
     pub fn new(profile: &'static Profile, conventions: Conventions, hindsight: Hindsight) -> Self {
-        let mut state = State::new(conventions.inch);
-        state.modes.absolute_centres = Some(conventions.absolute_centres);
+        let machine = Machine::new(profile, conventions, hindsight);
         Self {
-            modes: state.modes.clone(),
-            setup: state.modes.setup(),
-            machine: Machine {
-                profile,
-                conventions,
-                state,
-                variables: Variables::default(),
-                guard: Guard::new(hindsight),
-                step: Step::default(),
-                modes_touched: false,
-                uncertain: false,
-                spaced: true,
-                switched_kinematics: false,
-                auto_feed: f64::NAN,
-                begun: false,
-                centres_settled: conventions.absolute_centres,
-                has_changer: false,
-            },
+            modes: machine.state.modes.clone(),
+            setup: machine.state.modes.setup(),
+            machine,
             block: Block::default(),
             klartext: Klartext::default(),
             agreed: None,
@@ -251,181 +185,5 @@ impl Interpreter {
             self.setup = self.modes.setup();
         }
         (step, changed)
-    }
-}
-
-impl Machine {
-    pub fn modes(&mut self) -> &mut Modes {
-        self.modes_touched = true;
-        &mut self.state.modes
-    }
-
-    /// The state, for a change that may reach the modes.
-    pub fn state_mut(&mut self) -> &mut State {
-        self.modes_touched = true;
-        &mut self.state
-    }
-
-    pub fn set_speed(&mut self, value: f64, span: Option<Span>) {
-        let usable = !self.state.modes.surface_speed && (0.0..LARGEST_VALUE).contains(&value);
-        self.state.speed = if usable { value } else { f64::NAN };
-        self.step.sets.speed = true;
-        // Fanuc drops a word whose variable is empty.
-        self.step.inherits.speed |= value.is_nan();
-        self.step.layout.speed = span;
-    }
-
-    pub fn set_feed(&mut self, value: f64, span: Option<Span>) {
-        self.state.feed = if (0.0..LARGEST_VALUE).contains(&value) { value } else { f64::NAN };
-        self.step.sets.feed = true;
-        self.step.inherits.feed |= value.is_nan();
-        self.step.layout.feed = span;
-    }
-
-    /// Makes S or F unknown. It could not be restored later, so it must be as programmed now.
-    pub fn lose(&mut self, words: Words) {
-        if words.speed {
-            self.state.speed = f64::NAN;
-            self.step.inherits.speed = true;
-        }
-        if words.feed {
-            self.state.feed = f64::NAN;
-            self.step.inherits.feed = true;
-        }
-    }
-
-    /// Gives the step `action`, unless it has one that says more.
-    pub fn pause(&mut self, action: Action) {
-        if matches!(self.step.action, Action::None | Action::Halt) {
-            self.step.action = action;
-        }
-    }
-
-    /// The block does something that cannot be followed.
-    pub fn blind(&mut self, cause: Cause) {
-        self.step.action = Action::Blind(cause);
-        self.step.seal();
-    }
-
-    /// The block runs code that is not seen here. Units, plane and distance mode are taken to
-    /// survive it: if they did not, the moves that follow will not ride on the part.
-    pub fn call(&mut self, cause: Cause) {
-        self.lose(Words::BOTH);
-        self.step.sets = Words::NEITHER;
-        self.blind(cause);
-        self.state.lose_position();
-        self.state.motion = None;
-        self.variables.forget();
-        let changes_tool = self.guard.calls_change_tool();
-        let modes = self.modes();
-        if changes_tool || (modes.tool != ToolId::Unnamed && modes.selected != modes.tool) {
-            modes.tool = ToolId::Unknown;
-        }
-    }
-
-    pub fn select_tool(&mut self, tool: ToolId) {
-        self.begun = true;
-        let has_changer = self.has_changer;
-        let modes = self.modes();
-        let another = modes.selected != tool && modes.selected != ToolId::Unnamed;
-        modes.selected = tool;
-        // In a program with no M6, T alone changes the tool.
-        if another && !has_changer {
-            self.step.inherits.speed = true;
-        }
-    }
-
-    pub fn change_tool(&mut self) {
-        self.has_changer = true;
-        self.guard.tool_changed(self.step.line);
-        let modes = self.modes();
-        modes.tool = modes.selected.clone();
-        modes.spindle_stopped = false;
-        self.state.lose_linear();
-        self.step.inherits.speed = true;
-        self.pause(Action::Spindle);
-    }
-
-    pub fn end(&mut self) {
-        self.step.ends = !self.guard.is_defining();
-        if !self.uncertain {
-            self.guard.end();
-        }
-        self.pause(Action::Spindle);
-    }
-
-    /// Where `axis` goes for a word's `value`, which is already in mm or degrees.
-    pub fn target(&mut self, axis: usize, value: f64, incremental: Option<bool>, shortest: bool) -> f64 {
-        let here = self.state.position[axis];
-        self.state.named[axis] = true;
-        let there = match incremental {
-            None => f64::NAN,
-            Some(true) => here + value,
-            Some(false) if axis >= 3 && (shortest || self.conventions.shortest_rotary) && here.is_finite() => {
-                here + (value - here + 180.0).rem_euclid(360.0) - 180.0
-            }
-            Some(false) => value,
-        };
-        if there.abs() < LARGEST_VALUE { there } else { f64::NAN }
-    }
-
-    /// Makes the step a move to `to`, open to edits.
-    pub fn move_to(&mut self, mut to: Position, rapid: bool, arc: Option<Arc>, tool_vector: Option<Vector3<f64>>) {
-        self.begun = true;
-        let state = &mut self.state;
-        if !rapid {
-            state.centre_over_rotary(&mut to);
-        }
-        let mut path = Move { from: state.position, to, arc: arc.map(Box::new), normals: None, rapid, doubt: None };
-        path.doubt = state.modes.doubt().or(state.modes.compensation.then_some(Cause::Compensation));
-        state.position = to;
-        if state.modes.tracking == Some(Tracking::Vector) {
-            path.from[3..].copy_from_slice(state.tool_vector.as_slice());
-            state.tool_vector = tool_vector.map_or(state.tool_vector, |vector| vector.normalize());
-            path.to[3..].copy_from_slice(state.tool_vector.as_slice());
-            state.lose_rotary();
-        } else if state.modes.frames.tilt.is_some() && state.modes.tracking == Some(Tracking::Machine) {
-            // The tool is taken to be square to the plane, which it is not while an axis turns.
-            if (3..6).any(|axis| to[axis].is_finite() && to[axis] != path.from[axis]) {
-                path.doubt.get_or_insert(Cause::UnknownPosition);
-            }
-            path.from[3..].fill(0.0);
-            path.to[3..].fill(0.0);
-        }
-        if !(state.speed > 0.0 && state.feed > 0.0) {
-            path.doubt.get_or_insert(Cause::UnknownSpeed);
-        }
-        if !state.modes.is_clear() {
-            state.lose_linear();
-            path.to[..3].fill(f64::NAN);
-        }
-        self.step.action = Action::Move(path);
-        self.step.open = Words::BOTH;
-    }
-
-    /// Under tool-centre-point control, follows the way in which a block gives the tool's axis.
-    pub fn orient(&mut self, by_angles: bool, by_vector: bool) {
-        match self.state.modes.tracking {
-            Some(Tracking::Angles) if by_vector => self.state_mut().orient_by(Tracking::Vector),
-            Some(Tracking::Vector) if by_angles && !by_vector => self.state_mut().orient_by(Tracking::Angles),
-            _ => {}
-        }
-    }
-
-    /// Gives the step's move the surface normals that its block carries.
-    pub fn carry_normals(&mut self, start: Option<Vector3<f64>>, end: Option<Vector3<f64>>) {
-        let unit = |normal: Vector3<f64>| Some(normal.normalize()).filter(|unit| unit.sum().is_finite());
-        let (start, end) = (start.or(self.state.normal).and_then(unit), end.and_then(unit));
-        self.state.normal = end;
-        if let (Action::Move(path), Some(start), Some(end)) = (&mut self.step.action, start, end) {
-            path.normals = Some(Box::new([start, end]));
-        }
-    }
-
-    /// Puts doubt on the step's move, if it has none yet.
-    pub fn doubt(&mut self, cause: Cause) {
-        if let Action::Move(path) = &mut self.step.action {
-            path.doubt.get_or_insert(cause);
-        }
     }
 }

@@ -4,8 +4,10 @@
 //! A number that cannot be known is NaN, so that whatever is worked out from it is unknown too.
 
 pub mod arc;
+mod cause;
 pub mod codes;
 pub mod control;
+mod controller;
 mod damage;
 pub mod detect;
 pub mod flow;
@@ -16,6 +18,7 @@ pub mod kinematics;
 mod klartext;
 pub mod moves;
 mod plain;
+mod position;
 mod reversal;
 mod siemens;
 pub mod spindle;

@@ -2,8 +2,9 @@
 //! holds it to what [`super::iso`] makes of the same line.
 
 use super::codes::Code;
+use super::controller::Machine;
+use super::damage::LARGEST_VALUE;
 use super::damage::LONGEST_MOVE;
-use super::interpreter::{LARGEST_VALUE, Machine};
 use super::moves::Move;
 use super::state::Motion;
 use super::step::{Action, FeedMode, Step, Tracking, Words};
@@ -26,7 +27,7 @@ pub(super) fn is_allowed(machine: &Machine) -> bool {
 #[inline(always)]
 pub(super) fn step(plain: &Plain, line: u64, layout: Layout, machine: &mut Machine) -> Option<Step> {
     let state = &mut machine.state;
-    let motion = match plain.code.map(|value| Code::of(value, machine.profile)) {
+    let motion = match plain.code.map(|value| Code::of(value, machine.profile.codes)) {
         Some(Code::Motion(motion)) => motion,
         Some(_) => return None,
         None => state.motion?,

@@ -1,8 +1,8 @@
 //! The parts of a word-address block that have names: assignments, and Siemens's commands, frames,
 //! vectors and CYCLE800.
 
+use super::controller::Machine;
 use super::frame::{shift, turn, turns};
-use super::interpreter::Machine;
 use super::state::Veil;
 use super::step::{Action, Cause, ToolId, Tracking, Words};
 use super::variables::Place;

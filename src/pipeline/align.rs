@@ -2,7 +2,7 @@
 
 use super::batch::Usage;
 use super::bed::offset_name;
-use super::read::Shop;
+use super::shop::Shop;
 use super::touch::tight_gap;
 use crate::error::{Error, Result};
 use crate::job::Job;

@@ -1,7 +1,7 @@
 //! The last stage: writes the planned S and F into the program's own bytes, and adds the stamp.
 
 use super::batch::Batch;
-use super::read::Head;
+use super::head::Head;
 use super::split;
 use crate::error::{Error, Result};
 use crate::gcode::Grammar;

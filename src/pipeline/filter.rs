@@ -3,11 +3,12 @@
 use super::batch::Batch;
 use super::findings::Findings;
 use super::input::{Input, Replay};
+use super::lessons::Lessons;
 use super::output::{Output, Sink};
-use super::read::{Lessons, MOST_READINGS, Shop, too_tangled};
 use super::record::records;
 use super::reporter::{Reporter, VAR_MINS};
 use super::run;
+use super::shop::Shop;
 use super::trace::Trace;
 use super::wear;
 use crate::draft::Draft;
@@ -135,18 +136,14 @@ impl Filter {
         sink: &mut Sink<'_>,
         watchers: &mut Watchers<'_>,
     ) -> Result<Findings> {
-        for _ in 0..MOST_READINGS {
+        let name = input.name.clone();
+        lessons.learn(&name, |lessons| {
             let (findings, lesson) = run::once(&self.shop, input, lessons, sink, &mut |batch| watchers.see(batch))?;
-            let Some((line, hindsight)) = lesson else { return Ok(findings) };
-            lessons.hindsight = hindsight;
-            let reason = Error::at_line(
-                &input.name,
-                line,
-                format!("a jump or call changes how earlier lines are read; {GIVE_A_FILE}"),
-            );
-            restart(input, sink, watchers, reason)?;
-        }
-        Err(too_tangled(&input.name))
+            let Some((line, hindsight)) = lesson else { return Ok((findings, None)) };
+            let message = format!("a jump or call changes how earlier lines are read; {GIVE_A_FILE}");
+            restart(input, sink, watchers, Error::at_line(&name, line, message))?;
+            Ok((findings, Some(hindsight)))
+        })
     }
 
     /// Reads the program until what has been written can stand.

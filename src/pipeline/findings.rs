@@ -1,8 +1,9 @@
 //! Turns a tally into the summary, or the reason to refuse.
 
+use super::account::Account;
 use super::fit::Verdict;
-use super::read::Head;
-use super::tally::{Account, Tally};
+use super::head::Head;
+use super::tally::Tally;
 use crate::error::Error;
 use crate::job::{Job, Units};
 use crate::machine::moves::ROTARY_NAMES;

@@ -1,6 +1,7 @@
 //! The stages, on batches over bounded channels: read, contact (on all cores), plan, and edit.
 //! Nothing here knows the command line.
 
+mod account;
 mod align;
 pub mod batch;
 pub mod bed;
@@ -10,7 +11,9 @@ mod edit;
 mod filter;
 mod findings;
 mod fit;
+pub mod head;
 pub mod input;
+pub mod lessons;
 mod output;
 mod plan;
 pub mod read;
@@ -18,6 +21,7 @@ mod record;
 mod remarks;
 mod reporter;
 mod run;
+pub mod shop;
 mod split;
 mod survey;
 mod suspects;

@@ -1,25 +1,19 @@
 //! The first stage: bytes to steps, each with its tool and its leg.
 
 use super::batch::{Batch, Context, Usage};
-use super::bed::{Beds, Mesh, read_mesh};
+use super::head::Head;
+use super::lessons::Lessons;
+use super::shop::Shop;
 use super::split;
 use crate::error::{Error, Result};
-use crate::gcode::lines::{self, Chunks, Encoding};
-use crate::job::{Control, Job};
-use crate::machine::control::Profile;
+use crate::gcode::lines::{self, Chunks};
 use crate::machine::detect;
-use crate::machine::flow::Hindsight;
 use crate::machine::interpreter::{Conventions, Interpreter};
 use crate::machine::step::{Action, Cause, Step};
 use crate::machine::time::{Figures, Route};
-use crate::params::stage::{self, Resolved};
-use crate::summary::Alignment;
-use crate::summary::Origin;
-use crate::surface::trail::Slopes;
 use crate::tools::Crib;
 use std::collections::BTreeMap;
 use std::io::Read;
-use std::path::Path;
 use std::sync::Arc;
 
 /// The contact stages share about this many lines, within these bounds for one batch. Small batches
@@ -32,106 +26,6 @@ const LINE_BYTES: [usize; 2] = [8, 32];
 const SPLIT_BATCH_SIZE: usize = 1024;
 /// More tools and offsets than any program has.
 const MOST_USAGES: usize = 10_000;
-
-/// A job with its files read.
-#[derive(Clone)]
-pub struct Shop {
-    /// With its parameters as plain numbers.
-    pub job: Job,
-    /// As the user gave it.
-    asked: Job,
-    pub beds: Arc<Beds>,
-    /// Where the parameters came from that the job does not give as numbers.
-    pub origins: Vec<Origin>,
-    /// These two are what one program's path has shown.
-    pub slopes: Option<Arc<Slopes>>,
-    pub alignments: Vec<Alignment>,
-    crib: Crib,
-}
-
-impl Shop {
-    pub fn load(job: &Job) -> Result<Self> {
-        Self::with_meshes(job, &mut read_mesh)
-    }
-
-    pub fn with_meshes(job: &Job, mesh: &mut dyn FnMut(&Path) -> Result<Mesh>) -> Result<Self> {
-        job.check()?;
-        let Resolved { job: plain, origins } = stage::resolve(job)?;
-        let (slopes, alignments) = (None, Vec::new());
-        let (crib, beds) = (Crib::new(&plain)?, Arc::new(Beds::load(job, mesh)?));
-        Ok(Self { crib, beds, job: plain, asked: job.clone(), origins, slopes, alignments })
-    }
-
-    /// The job with the tables that its parameters came from, and not the numbers that they gave.
-    pub(super) fn job_to_save(&self) -> Job {
-        let Job { vc, fz, life, tools, .. } = self.asked.clone();
-        Job { vc, fz, life, tools, ..self.job.clone() }
-    }
-
-    /// With the placements and the stock of `job`, which differs in nothing else.
-    pub(super) fn aligned(&self, job: Job, alignments: Vec<Alignment>) -> Result<Self> {
-        let mut shop = Self { beds: Arc::new(self.beds.moved(&job)?), job, alignments, ..self.clone() };
-        shop.crib.set_stock(&shop.job.stock);
-        Ok(shop)
-    }
-}
-
-/// What the start of a program shows.
-#[derive(Clone, Debug)]
-pub struct Head {
-    pub name: String,
-    pub profile: &'static Profile,
-    /// Whether the control was found from the text.
-    pub detected: bool,
-    pub encoding: Encoding,
-    pub lines_before_stamp: u64,
-    pub line_end: Vec<u8>,
-}
-
-impl Head {
-    fn read(chunks: &mut Chunks<impl Read>, name: &str, given: Option<Control>) -> Result<Self> {
-        let encoding = chunks.encoding();
-        let start = chunks.peek(detect::HEAD_SIZE)?;
-        if start.is_empty() {
-            return Err(Error::in_file(name.as_ref(), "is empty; give a posted G-code program"));
-        }
-        detect::check_text(start, name)?;
-        let found = detect::control(start);
-        if found == Some(Control::Heidenhain) && given.is_some_and(|given| given != Control::Heidenhain) {
-            return Err(Error::at_line(
-                name,
-                1,
-                "this is Heidenhain Klartext; give --control heidenhain, or no --control",
-            ));
-        } else if given == Some(Control::Heidenhain) && found != given && detect::has_g_codes(start) {
-            let message = "--control heidenhain is for Klartext, and this is G-code; give --control generic";
-            return Err(Error::in_file(name.as_ref(), message));
-        }
-        Ok(Self {
-            name: name.to_owned(),
-            profile: Profile::of(given.or(found).unwrap_or(Control::Generic)),
-            detected: given.is_none() && found.is_some(),
-            encoding,
-            lines_before_stamp: detect::lines_before_stamp(start),
-            line_end: lines::split(start).map(|(_, end)| end).find(|end| !end.is_empty()).unwrap_or(b"\n").to_vec(),
-        })
-    }
-}
-
-/// Each reading but the last teaches something about loops, and real programs need two.
-pub const MOST_READINGS: usize = 12;
-
-pub fn too_tangled(name: &str) -> Error {
-    Error::in_file(name.as_ref(), "its jumps are too tangled to follow; post it without them")
-}
-
-/// What earlier readings of the same program have shown.
-#[derive(Clone, Debug, Default)]
-pub struct Lessons {
-    pub hindsight: Hindsight,
-    /// The usages, by number, whose moves must run as programmed, and why.
-    pub left: BTreeMap<usize, Cause>,
-}
 
 pub struct Reader<'a, R> {
     shop: &'a Shop,

@@ -1,8 +1,8 @@
 //! What the user should look at before running the new program, and what could make it better.
 
+use super::account::Account;
 use super::findings::Findings;
 use super::fit::Verdict;
-use super::tally::Account;
 use crate::job::{Changes, Job};
 use crate::machine::step::Cause;
 use crate::summary::figure;

@@ -1,9 +1,9 @@
 //! Gives the report the moves, the parts and the trials of a run, and writes its file.
 
+use super::account::Account;
 use super::batch::Batch;
 use super::bed::Bed;
 use super::record::records;
-use super::tally::Account;
 use crate::draft::Draft;
 use crate::error::Result;
 use crate::machine::moves::{Move, rotary};

@@ -4,7 +4,9 @@
 use super::align;
 use super::batch::{Batch, Usage};
 use super::input::Replay;
-use super::read::{Lessons, MOST_READINGS, Reader, Shop, too_tangled};
+use super::lessons::Lessons;
+use super::read::Reader;
+use super::shop::Shop;
 use super::touch::{MOST_SAMPLES, Rig, centre};
 use crate::error::{Error, Result};
 use crate::machine::moves::{Move, rotary};
@@ -40,9 +42,9 @@ impl Shop {
 
     /// Leaves `input` at its start again.
     fn trails(&self, input: &mut Replay<'_>) -> Result<Trails> {
-        let (name, mut lessons) = (input.name.clone(), Lessons::default());
-        for _ in 0..MOST_READINGS {
-            let mut reader = Reader::new(self, &mut *input, &name, &lessons)?;
+        let name = input.name.clone();
+        Lessons::default().learn(&name, |lessons| {
+            let mut reader = Reader::new(self, &mut *input, &name, lessons)?;
             let (mut batch, mut walk) = (Batch::default(), Walk::default());
             while reader.fill(&mut batch)? {
                 walk.follow(&batch, &name)?;
@@ -53,10 +55,8 @@ impl Shop {
                 let message = "must be read twice, and there is no room for a copy; give the program as a file";
                 return Err(Error::in_file(name.as_ref(), message));
             }
-            let Some(hindsight) = lesson else { return Ok(walk.trails) };
-            lessons.hindsight = hindsight;
-        }
-        Err(too_tangled(&name))
+            Ok((walk.trails, lesson))
+        })
     }
 }
 

@@ -146,7 +146,7 @@ impl Feeler {
         // Two points that follow each other in a normals file are one of CAM's own moves.
         let is_next = |end: Touch| self.touches[first].row.abs_diff(end.row) == 1;
         let vouched = matches!(rig.ground, Ground::Cloud(_)) && touch.is_some_and(is_next) && path.arc.is_none();
-        let count = if vouched { 1.0 } else { rig.pieces(path, travel) };
+        let count = if vouched || rig.is_short(path, travel) { 1.0 } else { rig.pieces(path, travel) };
         if count > 1.0 && count <= MOST_SAMPLES {
             travel = self.sample_between(path, count, &end, rig)?;
         }
@@ -248,19 +248,25 @@ impl Rig<'_> {
         }))
     }
 
-    /// Into how many pieces the samples divide a move whose ends are `chord` apart on the part.
     #[inline(always)]
-    pub fn pieces(&self, path: &Move, chord: f64) -> f64 {
-        let spacing = (self.ball.diameter / 2.0 * SPACING).max(CLOSEST);
-        match path.arc.is_none() && rotary(&path.from) == rotary(&path.to) {
-            true if chord <= spacing => 1.0,
-            true => (chord / spacing).ceil(),
-            false => self.curved_pieces(path, chord, spacing),
-        }
+    fn spacing(&self) -> f64 {
+        (self.ball.diameter / 2.0 * SPACING).max(CLOSEST)
     }
 
-    fn curved_pieces(&self, path: &Move, chord: f64, spacing: f64) -> f64 {
-        let (from, to) = (rotary(&path.from), rotary(&path.to));
+    /// Whether [`Self::pieces`] would surely be one. The tip goes no farther than the centre, and the turn about it.
+    #[inline(always)]
+    fn is_short(&self, path: &Move, chord: f64) -> bool {
+        let degrees = (rotary(&path.to) - rotary(&path.from)).abs().sum();
+        let turns_little = degrees <= if self.setup.tracking == Tracking::Vector { 0.0 } else { ROTARY_STEP };
+        path.arc.is_none() && turns_little && chord + self.ball.diameter / 2.0 * degrees.to_radians() <= self.spacing()
+    }
+
+    /// Into how many pieces the samples divide a move whose ends are `chord` apart on the part.
+    pub fn pieces(&self, path: &Move, chord: f64) -> f64 {
+        let (from, to, spacing) = (rotary(&path.from), rotary(&path.to), self.spacing());
+        if path.arc.is_none() && from == to {
+            return (chord / spacing).ceil().max(1.0);
+        }
         let degrees = if self.setup.tracking == Tracking::Vector {
             from.angle(&to).to_degrees()
         } else {

@@ -2,9 +2,9 @@
 //!
 //! A move of t minutes at a cutting speed whose life is T uses t/T of the edge, and the shares add.
 
+use super::account::Account;
 use super::batch::{Batch, Seat, Usage};
 use super::split::is_piece;
-use super::tally::Account;
 use crate::machine::step::ToolId;
 use crate::machine::time::Figures;
 use crate::summary::{Origin, Parameter, Summary, figure};

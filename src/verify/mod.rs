@@ -16,7 +16,7 @@ pub use outcome::Verification;
 
 use crate::error::{Error, Result};
 use crate::pipeline::input::Replay;
-use crate::pipeline::read::{Lessons, MOST_READINGS, too_tangled};
+use crate::pipeline::lessons::Lessons;
 use crate::pipeline::{Filter, Input};
 use programs::{Original, Rewritten};
 
@@ -25,20 +25,19 @@ impl Filter {
     pub fn verify(&self, original: Input<'_>, new: Input<'_>) -> Result<Verification> {
         let (mut original, mut new) = (Replay::open(original)?, Replay::open(new)?);
         let names = [original.name.clone(), new.name.clone()];
-        let (shop, mut lessons) = (self.shop.for_program(&mut original)?, Lessons::default());
-        for _ in 0..MOST_READINGS {
-            let mut old = Original::new(&shop, &mut original, &names[0], &lessons)?;
-            let mut rewritten = Rewritten::new(&shop.job, &mut new, &names[1], old.head().profile, &lessons)?;
+        let shop = self.shop.for_program(&mut original)?;
+        Lessons::default().learn(&names[0], |lessons| {
+            let mut old = Original::new(&shop, &mut original, &names[0], lessons)?;
+            let mut rewritten = Rewritten::new(&shop.job, &mut new, &names[1], old.head().profile, lessons)?;
             let verification = walk::compare(&shop.job, &mut old, &mut rewritten)?;
             // A jump back, even beyond the first fault, may put an earlier line at fault.
-            let Some((line, hindsight)) = old.finish()? else { return Ok(verification) };
-            lessons.hindsight = hindsight;
+            let Some((line, hindsight)) = old.finish()? else { return Ok((verification, None)) };
             if !(original.restart() && new.restart()) {
                 let message =
                     "a jump or call changes how earlier lines are read, which shows too late in a pipe; give two files";
                 return Err(Error::at_line(&names[0], line, message));
             }
-        }
-        Err(too_tangled(&names[0]))
+            Ok((verification, Some(hindsight)))
+        })
     }
 }

@@ -10,7 +10,10 @@ use crate::machine::interpreter::{Conventions, Interpreter};
 use crate::machine::step::Step;
 use crate::machine::time::Leg;
 use crate::pipeline::batch::{Batch, Context};
-use crate::pipeline::read::{Head, Lessons, Reader, Shop};
+use crate::pipeline::head::Head;
+use crate::pipeline::lessons::Lessons;
+use crate::pipeline::read::Reader;
+use crate::pipeline::shop::Shop;
 use std::io::Read;
 
 const CHUNK_SIZE: usize = 32 * 1024;

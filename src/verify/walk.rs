@@ -10,7 +10,7 @@ use crate::gcode::edit::block_number;
 use crate::job::Job;
 use crate::machine::moves::{Move, Position};
 use crate::machine::step::{Action, Step};
-use crate::pipeline::read::Head;
+use crate::pipeline::head::Head;
 use std::io::Read;
 
 /// What a new line turned out to be.

@@ -115,7 +115,7 @@ impl Tape {
             return;
         }
         for number in block.numbers(b'M') {
-            self.last = match MachineCode::of(number, self.profile) {
+            self.last = match MachineCode::of(number, self.profile.machine_codes) {
                 MachineCode::End if number == 2.0 && !ended && block.comments.is_empty() => {
                     Last::Perhaps("it ends in M2 with no line end, which may be the start of M29")
                 }

@@ -7,7 +7,8 @@ mod request;
 mod travel;
 
 use super::codes::{Code, MachineCode};
-use super::interpreter::{Fault, Machine};
+use super::controller::Machine;
+use super::damage::Fault;
 use super::siemens::{self, Extras};
 use super::step::{Action, Cause, ToolId, Words};
 use crate::gcode::{self, Block, Flow, Item, Operand, Word};
@@ -32,7 +33,7 @@ pub(super) fn survey(text: &[u8], block: &mut Block, machine: &mut Machine) -> b
             _ => {}
         }
     }
-    if block.numbers(b'M').any(|code| MachineCode::of(code, machine.profile) == MachineCode::Return) {
+    if block.numbers(b'M').any(|code| MachineCode::of(code, machine.profile.machine_codes) == MachineCode::Return) {
         // In a main program `M99 P10` is a jump.
         if block.words.iter().any(|word| word.letter == b'P') {
             machine.guard.follow(&Flow::Jump(block.numbers(b'P').next().map(|label| label.to_string())), line);
@@ -54,7 +55,7 @@ pub(super) fn execute(text: &[u8], block: &Block, machine: &mut Machine) -> Resu
     // Nearly every block of a finishing program is axis words with at most a G0 to G3.
     if !request.has(!mask(b"NGXYZABCIJKRFS")) && block.items.is_empty() && request.repeated.is_none() {
         let mut general = block.words.iter().filter(|word| word.letter == b'G');
-        let code = general.next().map(|word| Code::of(request.value_of(word, machine), machine.profile));
+        let code = general.next().map(|word| Code::of(request.value_of(word, machine), machine.profile.codes));
         if matches!(code, None | Some(Code::Motion(_))) && general.next().is_none() {
             if let Some(Code::Motion(motion)) = code {
                 set_motion(motion, machine);

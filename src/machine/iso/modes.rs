@@ -2,7 +2,7 @@
 
 use super::request::{Codes, Request, mask};
 use crate::machine::codes::{Code, MachineCode};
-use crate::machine::interpreter::Machine;
+use crate::machine::controller::Machine;
 use crate::machine::state::{Motion, Veil};
 use crate::machine::step::{FeedMode, ToolId, Tracking, Words};
 

@@ -3,7 +3,7 @@
 use crate::gcode::expression::Variable;
 use crate::gcode::{Block, Flow, Item, Operand, Word};
 use crate::machine::codes::{Code, MachineCode};
-use crate::machine::interpreter::Machine;
+use crate::machine::controller::Machine;
 use crate::machine::siemens;
 use crate::machine::state::Veil;
 use crate::machine::step::Words;
@@ -119,7 +119,10 @@ impl Codes {
             let value = || request.value_of(word, machine);
             codes.garbled |= match word.letter {
                 b'G' => general.next().map(|slot| *slot = Some(refine(value(), request, machine))).is_none(),
-                b'M' => own.next().map(|slot| *slot = Some(MachineCode::of(value(), machine.profile))).is_none(),
+                b'M' => own
+                    .next()
+                    .map(|slot| *slot = Some(MachineCode::of(value(), machine.profile.machine_codes)))
+                    .is_none(),
                 _ => false,
             };
             codes.garbled |= word.letter == b'M' && value().is_nan();
@@ -156,7 +159,7 @@ impl Codes {
 
 /// A G code's meaning, where it depends on the words beside it.
 fn refine(value: f64, request: &Request<'_>, machine: &Machine) -> Code {
-    match Code::of(value, machine.profile) {
+    match Code::of(value, machine.profile.codes) {
         Code::HarmlessAlone if request.has(mask(&AXES)) => Code::Unknown,
         // G70 and G71 are units only where they are not a lathe's cycles or a bolt circle.
         Code::Inch(_) if value >= 70.0 && request.has(mask(b"PQULIJK")) => Code::Unknown,

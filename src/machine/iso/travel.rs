@@ -2,7 +2,7 @@
 
 use super::request::{AXES, Request, mask};
 use crate::machine::arc::{Arc, Plane};
-use crate::machine::interpreter::Machine;
+use crate::machine::controller::Machine;
 use crate::machine::moves::{Position, linear};
 use crate::machine::siemens::Extras;
 use crate::machine::state::{Motion, Veil};

@@ -1,7 +1,7 @@
 //! Finds the fields of a Klartext line by name.
 
 use crate::gcode::klartext::{Field, Value};
-use crate::machine::interpreter::Machine;
+use crate::machine::controller::Machine;
 use nalgebra::Vector3;
 
 pub(super) const AXES: [&str; 6] = ["X", "Y", "Z", "A", "B", "C"];

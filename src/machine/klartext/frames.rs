@@ -2,8 +2,8 @@
 
 use super::fields::{AXES, Fields, value};
 use crate::gcode::klartext::Value;
+use crate::machine::controller::Machine;
 use crate::machine::frame::{turn, turns};
-use crate::machine::interpreter::Machine;
 use crate::machine::state::Veil;
 use crate::machine::step::{Action, Cause};
 use crate::machine::variables::Place;

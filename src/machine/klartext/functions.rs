@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, value};
 use crate::gcode::klartext::{Field, Value};
-use crate::machine::interpreter::Machine;
+use crate::machine::controller::Machine;
 use crate::machine::state::Veil;
 use crate::machine::step::{Action, Cause, FeedMode, ToolId, Tracking, Words};
 

@@ -3,22 +3,25 @@
 mod fields;
 mod frames;
 mod functions;
+mod memory;
+mod recording;
 mod subprograms;
 mod travel;
 
 use super::arc::Plane;
-use super::interpreter::{Fault, Machine};
+use super::controller::Machine;
+use super::damage::Fault;
 use super::state::Veil;
 use super::step::{Action, Cause, Words};
 use super::variables::Place;
 use crate::gcode::Flow;
-use crate::gcode::klartext::{Sentence, parse};
+use crate::gcode::klartext::parse;
 use crate::job::MM_PER_INCH;
 use fields::{AXES, Fields};
 use frames::{cycle_definition, datum_shift, plane};
 use functions::{centre_point, machine_functions, tool_call};
-use nalgebra::{Vector2, Vector3};
-use subprograms::{Recording, is_plain_call};
+pub(super) use memory::Klartext;
+use recording::is_plain_call;
 use travel::{contour_aid, place, travel};
 
 /// Statements that change nothing that matters here.
@@ -33,26 +36,6 @@ const HARMLESS: &[&[&str]] = &[
     &["FUNCTION", "FEED", "DWELL", "RESET"],
     &["FUNCTION", "LIFTOFF"],
 ];
-
-/// What Klartext remembers beside the modal state.
-#[derive(Debug, Default)]
-pub(super) struct Klartext {
-    pub sentence: Sentence,
-    /// Whether this line continues the block before it.
-    continuation: bool,
-    /// The circle centre, which is also the pole.
-    centre: Option<Vector2<f64>>,
-    /// The direction in which the last move ended.
-    heading: Option<Vector3<f64>>,
-    /// Whether a label has been passed since the last `LBL 0`.
-    in_subprogram: bool,
-    /// Whether the last block was a rounding or an approach, which the next move must follow at once.
-    joined: bool,
-    recording: Recording,
-    /// How many subprograms are being followed, and their lines since the outermost call.
-    depth: usize,
-    followed: usize,
-}
 
 /// Parses a line and follows its labels and jumps. Says whether the control may skip it.
 pub(super) fn survey(text: &[u8], klartext: &mut Klartext, machine: &mut Machine) -> bool {
@@ -163,7 +146,7 @@ fn statement(fields: Fields<'_>, continues: bool, klartext: &mut Klartext, machi
     } else if fields.find("LBL").is_some() && !fields.starts(&["CALL"]) {
         machine.step.seal();
     } else if let Some(label) = fields.label().filter(|_| is_plain_call(fields)) {
-        subprograms::call(&label, klartext, machine);
+        subprograms::call(&label, klartext, machine, execute);
     } else if fields.is(&fields.all[0], "FN") && fields.find("SYSREAD").is_some() {
         // It stores a value of the control's own in one parameter.
         for field in fields.all.iter().filter(|field| ["Q", "QL", "QR"].iter().any(|name| fields.is(field, name))) {

@@ -1,11 +1,12 @@
 //! Klartext's path blocks: lines, circles and their polar forms.
 
-use super::Klartext;
 use super::fields::{AXES, Fields, value};
 use super::functions::{centre_point, machine_functions};
+use super::memory::Klartext;
 use crate::gcode::klartext::{Field, Value};
 use crate::machine::arc::{Arc, Plane};
-use crate::machine::interpreter::{Fault, Machine};
+use crate::machine::controller::Machine;
+use crate::machine::damage::Fault;
 use crate::machine::moves::{Position, linear};
 use crate::machine::step::{Action, Cause, Tracking, Words};
 use nalgebra::Vector2;

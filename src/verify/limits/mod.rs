@@ -13,7 +13,7 @@ use crate::job::Job;
 use crate::machine::moves::Move;
 use crate::machine::step::{Action, Cause, Step};
 use crate::machine::time::{Figures, Leg};
-use crate::pipeline::read::Head;
+use crate::pipeline::head::Head;
 
 type Held = std::result::Result<(), Breach>;
 

@@ -1,0 +1,24 @@
+//! What Klartext remembers beside the modal state.
+
+use super::recording::Recording;
+use crate::gcode::klartext::Sentence;
+use nalgebra::{Vector2, Vector3};
+
+#[derive(Debug, Default)]
+pub(in crate::machine) struct Klartext {
+    pub sentence: Sentence,
+    /// Whether this line continues the block before it.
+    pub(super) continuation: bool,
+    /// The circle centre, which is also the pole.
+    pub(super) centre: Option<Vector2<f64>>,
+    /// The direction in which the last move ended.
+    pub(super) heading: Option<Vector3<f64>>,
+    /// Whether a label has been passed since the last `LBL 0`.
+    pub(super) in_subprogram: bool,
+    /// Whether the last block was a rounding or an approach, which the next move must follow at once.
+    pub(super) joined: bool,
+    pub(super) recording: Recording,
+    /// How many subprograms are being followed, and their lines since the outermost call.
+    pub(super) depth: usize,
+    pub(super) followed: usize,
+}
