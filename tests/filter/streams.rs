@@ -94,7 +94,7 @@ fn help_exits_0_and_a_wrong_command_line_2() {
     let desk = Desk::new();
     desk.run("--version").succeeds().prints(env!("CARGO_PKG_VERSION"));
     for command in ["optimize", "inspect"] {
-        desk.run(&format!("{command} --help")).succeeds().prints("Example:");
+        desk.run(&format!("{command} --help")).succeeds().prints("Example");
         desk.run(&format!("{command} --max-rmp 1")).refuses().says("--max-rpm");
     }
     desk.run("").refuses();
