@@ -15,7 +15,7 @@ pub fn fill(sites: &[Site], rules: &Rules, more: bool, limits: &mut Vec<f64>) {
     limits.clear();
     limits.resize(sites.len(), f64::INFINITY);
     let (Some([_, brake]), Some(last)) = (rules.lag, sites.last()) else { return };
-    let allowed = |speed: f64| speed + (speed * OVERRUN).max(rules.band(speed) - 1.0);
+    let allowed = |speed: f64, site: &Site| speed + (speed * OVERRUN).max(rules.band(speed, site.speed) - 1.0);
     let cuts = sites.iter().filter(|site| site.role == Role::Cut);
     let mut limit = f64::INFINITY;
     if more {
@@ -30,9 +30,11 @@ pub fn fill(sites: &[Site], rules: &Rules, more: bool, limits: &mut Vec<f64>) {
         }
         *slot = limit;
         limit = match site.role {
-            Role::Cut => (limit * limit + 120.0 * brake * site.wish.revolutions).sqrt().min(allowed(site.wish.speed)),
+            Role::Cut => {
+                (limit * limit + 120.0 * brake * site.wish.revolutions).sqrt().min(allowed(site.wish.speed, site))
+            }
             Role::Fixed if site.retracts => limit.max(site.speed) + brake * site.seconds,
-            Role::Fixed => (limit.max(site.speed) + brake * site.seconds).min(allowed(site.speed)),
+            Role::Fixed => (limit.max(site.speed) + brake * site.seconds).min(allowed(site.speed, site)),
             Role::Restart if site.inherits.speed => f64::INFINITY,
             Role::Idle | Role::Rapid | Role::Restart => limit + brake * site.seconds,
         };

@@ -59,6 +59,15 @@ impl<'a> Follower<'a> {
         }
     }
 
+    /// The top of the band on a wall, if whole steps of VarMin would pass over it. The last step down is
+    /// to there, and the first step up leaves room for that.
+    #[inline]
+    fn rest(&self, site: &Site) -> Option<f64> {
+        let band = self.rules.band(site.speed, site.speed);
+        let applies = band < self.rules.var_min && site.wish.speed >= site.speed && site.speed >= self.rules.min_rpm;
+        applies.then(|| (site.speed + band - 1.0).floor().max(site.speed))
+    }
+
     /// The S for the cut at `at`, with `held` in force.
     #[inline]
     fn follow(&self, held: f64, at: usize) -> f64 {
@@ -66,16 +75,23 @@ impl<'a> Follower<'a> {
         let (wish, step) = (&site.wish, rules.var_min);
         let most = f64::from(self.limits[at] as u32).max(rules.min_rpm).min(wish.ceiling);
         let target = wish.speed.min(most);
-        let band = rules.band(wish.speed);
+        let band = rules.band(wish.speed, site.speed);
+        let rest = self.rest(site);
         if held > most || (band < step && held - wish.speed >= band) {
             // A limit cannot wait for VarMin, so the step is made that large.
             let stepped = if held == site.speed { target } else { target.min((held - step).floor()) };
-            stepped.max(rules.min_rpm.max(site.speed).min(target))
+            let is_last = |rest: &f64| stepped < rest + step && *rest <= most.min(held - step);
+            rest.filter(is_last).unwrap_or(stepped.max(rules.min_rpm.max(site.speed).min(target)))
         } else if held - wish.speed >= step || held < rules.min_rpm {
             target
+        } else if rest.is_some_and(|rest| {
+            let brakes = held == rest && target == most && self.limits[at] < self.limits[at.max(1) - 1];
+            brakes || target < (rest + step).min(wish.ceiling)
+        }) {
+            held
         } else if target - held >= step {
             // A last step short of VarMin would never be taken, so the one before it goes to the top.
-            let lands = rules.gets_ready && most == wish.ceiling && wish.ceiling - target < step;
+            let lands = rules.gets_ready && most == wish.ceiling && wish.ceiling - target < band;
             if lands { wish.ceiling } else { target }
         } else {
             held

@@ -29,6 +29,8 @@ const LONG_WINDOW: [usize; 2] = [65_536, 32_768];
 
 /// A slope from the path alone has used up some of the room that VarMin would take.
 const UNSURE_EXCESS: f64 = 0.07;
+/// No slope is steeper than a wall, so this much over the programmed S is in no doubt.
+const WALL_EXCESS: f64 = 0.095;
 
 /// What the plan must keep to.
 #[derive(Clone, Debug)]
@@ -73,9 +75,10 @@ impl Rules {
         }
     }
 
-    /// By how many rpm S may stay over `speed`.
-    fn band(&self, speed: f64) -> f64 {
-        self.var_min.min(self.excess * speed)
+    /// By how many rpm S may stay over `speed`, in a move that is `programmed` so.
+    fn band(&self, speed: f64, programmed: f64) -> f64 {
+        let on_wall = ((1.0 + WALL_EXCESS) * programmed - speed).min(WALL_EXCESS * speed);
+        self.var_min.min(on_wall.max(self.excess * speed))
     }
 
     fn weighs_changes(&self) -> bool {
