@@ -108,7 +108,7 @@ fn the_fusion_pair_is_aligned_within_two_hundredths() {
 }
 
 #[test]
-fn the_pairs_keep_their_cutting_speed_from_the_path_alone() {
+fn the_pairs_keep_their_cutting_speed_and_most_of_their_saving_from_the_path_alone() {
     let Some(pairs) = corpus().map(|folder| folder.join("pairs")).filter(|pairs| pairs.is_dir()) else { return };
     for (name, program, placed, diameter) in
         [("fusion_nomad", "program.nc", NOMAD, 3.175), ("pycam_textbox", "program.ngc", "", 1.0)]
@@ -117,18 +117,20 @@ fn the_pairs_keep_their_cutting_speed_from_the_path_alone() {
         desk.write("in.nc", fs::read(pairs.join(name).join(program)).unwrap());
         // The saving, and each move's effective diameter and its S as a share of the programmed one.
         let run = |flags: &str| {
-            desk.run(&format!("optimize in.nc --max-rpm 24000 --trace t.csv --summary s.json {flags}")).succeeds();
+            desk.run(&format!("optimize in.nc --trace t.csv --summary s.json {flags}")).succeeds();
             let rows = csv::Reader::from_path(desk.path("t.csv")).unwrap().into_records().map(Result::unwrap);
             let cells = rows.map(|row| [8, 9, 10].map(|column| row[column].parse().unwrap_or(f64::NAN)));
             let seconds = ["seconds_before", "seconds_after"].map(|name| desk.json("s.json")[name].as_f64().unwrap());
             (seconds[0] - seconds[1], cells.map(|[size, old, new]| (size, new / old)).collect::<Vec<_>>())
         };
-        // With VarMin, part of the model's saving comes from cutting walls at 1.2 times their speed.
-        let (by_model, truth) = run(&format!("--part part.stl {placed} {AT_ONCE}"));
-        let (by_path, _) = run(&format!("--from-path {AT_ONCE}"));
-        assert!(by_path >= 0.8 * by_model, "{name}: {by_path} s of {by_model}");
-        let in_contact = truth.iter().zip(run("--from-path").1).filter(|((size, _), _)| size.is_finite());
-        let speeds: Vec<f64> = in_contact.map(|((size, _), (_, raised))| raised * size / diameter).collect();
-        assert!(1000 * speeds.iter().filter(|speed| **speed > 1.1).count() <= speeds.len(), "{name}");
+        for flags in ["--max-rpm 10000", "--max-rpm 24000", &format!("--max-rpm 24000 {AT_ONCE}")] {
+            let (by_model, truth) = run(&format!("--part part.stl {placed} {flags}"));
+            let (by_path, found) = run(&format!("--from-path {flags}"));
+            assert!(by_path >= 0.8 * by_model, "{name} {flags}: {by_path} s of {by_model}");
+            let in_contact = truth.iter().zip(found).filter(|((size, _), _)| size.is_finite());
+            let speeds: Vec<f64> = in_contact.map(|((size, _), (_, raised))| raised * size / diameter).collect();
+            let too_fast = speeds.iter().filter(|speed| **speed > 1.1).count();
+            assert!(1000 * too_fast <= speeds.len(), "{name} {flags}: {too_fast} of {}", speeds.len());
+        }
     }
 }

@@ -37,10 +37,13 @@ fn changed(blocks: &[Block]) -> usize {
 
 #[test]
 fn a_raster_shows_its_surface() {
-    let mould = Mould { side: 50.0, passes: 150, points: 200, ..Mould::benchmark(2, 4) };
-    let (places, sines): (Vec<_>, Vec<_>) = mould.path().map(|(tip, normal)| (xyz(tip), normal.xy().norm())).unzip();
-    let share = accuracy(&iso("", &places), &by_move(sines));
-    assert!(share >= 0.95, "{share}");
+    for (side, passes, points) in [(50.0, 150, 200), (100.0, 120, 120), (15.0, 180, 180)] {
+        let mould = Mould { side, passes, points, ..Mould::benchmark(2, 4) };
+        let (places, sines): (Vec<_>, Vec<_>) =
+            mould.path().map(|(tip, normal)| (xyz(tip), normal.xy().norm())).unzip();
+        let share = accuracy(&iso("", &places), &by_move(sines));
+        assert!(share >= 0.95, "{passes} passes: {share}");
+    }
 }
 
 #[test]
@@ -92,6 +95,72 @@ fn drop_ball(profile: &[[f64; 2]], at: f64) -> (f64, f64) {
     (height, rests.iter().filter(|rest| rest.0 > height - 1e-3).map(|rest| rest.1).fold(0.0, f64::max))
 }
 
+/// A zigzag of 18 mm square in blocks of 0.2 mm, at `degrees` to a profile's edges, and the sine at each place.
+fn over_profile(profile: &[[f64; 2]], degrees: f64, stepover: f64) -> (Vec<String>, Vec<f64>) {
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    let (mut places, mut sines) = (Vec::new(), Vec::new());
+    for pass in 0..(18.0 / stepover) as u32 {
+        for along in (0..=90).map(|at| if pass % 2 == 0 { at } else { 90 - at }) {
+            let (x, y) = (0.2 * f64::from(along) - 9.0, stepover * f64::from(pass) - 9.0);
+            let (height, sine) = drop_ball(profile, x * sin + y * cos);
+            places.push(xyz(Point::new(x, y, height - RADIUS)));
+            sines.push(sine);
+        }
+    }
+    (places, sines)
+}
+
+#[test]
+fn low_steps_and_ribs_are_not_smoothed_away() {
+    for (height, slope, width) in [(0.05, 0.0, 99.0), (0.05, 0.0, 0.1), (0.05, 0.15, 0.1), (0.12, 0.4, 99.0)] {
+        let profile = [[-99.0, 0.0], [0.0, 0.0], [0.0, height], [width, height], [width, 0.0], [199.0, 0.0]];
+        for (degrees, stepover) in [(0.0, 0.15), (3.0, 0.24), (45.0, 0.36)] {
+            let (places, sines) = over_profile(&profile.map(|[at, z]| [at, z + slope * at]), degrees, stepover);
+            assert!(accuracy(&iso("", &places), &by_move(sines)) >= 0.7);
+        }
+    }
+}
+
+#[test]
+fn a_slow_spindle_keeps_within_a_tenth_on_walls_and_is_not_sent_back_by_them() {
+    let boss = [[-99.0, 0.0], [-2.0, 0.0], [-2.0, 12.0], [2.0, 12.0], [2.0, 0.0], [99.0, 0.0]];
+    for (degrees, most) in [(90.0, 1500), (90.0, 10_000), (20.0, 10_000)] {
+        let (places, sines) = over_profile(&boss, degrees, 1.0);
+        let program = iso("", &places).replace("S4244", "S1000").replace("F849.", "F100.");
+        let flags = format!("--from-path --tool-diameter 6 --max-rpm {most}");
+        let moves = last_moves(Desk::new().rewrite(program, &flags), places.len() - 1);
+        for (block, sine) in moves.iter().zip(by_move(sines)) {
+            assert!(block.speed * sine <= 1100.0, "{block:?} at a sine of {sine}");
+        }
+        for pair in moves.windows(2).filter(|pair| pair[0].speed != pair[1].speed && pair[1].speed != 1000.0) {
+            assert!((pair[0].speed - pair[1].speed).abs() >= 200.0, "{pair:?}");
+        }
+        // The fourth pass, from the top of the boss to the floor beyond it.
+        assert!(degrees < 90.0 || moves[3 * 91 + 45..3 * 91 + 80].iter().all(|block| block.speed > 1000.0));
+    }
+}
+
+#[test]
+fn a_link_that_floats_over_other_passes_takes_their_slope() {
+    let place = |x: f64, y: f64, lift: f64| xyz(Point::new(x, y, 0.4 * x + lift));
+    let across = (0..=25)
+        .flat_map(|at| [0.0, 20.0].map(|y| place(0.8 * f64::from(at), if at % 2 == 0 { y } else { 20.0 - y }, 0.0)));
+    let mut places = Vec::new();
+    for pass in 0..20 {
+        let mut ends = [(4.4, 0.2), (4.7, 0.05), (5.0, 0.0), (10.0, 0.0), (15.0, 0.0), (15.3, 0.05), (15.6, 0.2)];
+        if pass % 2 == 1 {
+            ends.reverse();
+        }
+        places.extend(ends.map(|(x, lift)| place(x, 7.0 + 0.3 * f64::from(pass), lift)));
+    }
+    let program = format!("{START}{}G0 Z20.\n{}M30\n", pass(&across.collect::<Vec<_>>()), pass(&places));
+    let moves = last_moves(Desk::new().rewrite(program, &format!("{ALONE} {AT_ONCE}")), places.len() - 1);
+    let sine = 0.4f64.atan().sin();
+    for block in &moves[7..moves.len() - 7] {
+        assert!((0.75..=1.1).contains(&(block.speed * sine / SPEED)), "{block:?}");
+    }
+}
+
 #[test]
 fn steps_grooves_and_walls_are_never_cut_too_fast_from_any_direction() {
     let profiles: [&[[f64; 2]]; 6] = [
@@ -106,16 +175,7 @@ fn steps_grooves_and_walls_are_never_cut_too_fast_from_any_direction() {
         [(0.0f64, 0.2), (0.0, 0.75), (3.0, 0.5), (40.0, 0.4), (90.0, 0.5)]
             .map(|(degrees, stepover)| (profile, degrees, stepover))
     }) {
-        let (sin, cos) = degrees.to_radians().sin_cos();
-        let (mut places, mut sines) = (Vec::new(), Vec::new());
-        for pass in 0..(18.0 / stepover) as u32 {
-            for along in (0..=90).map(|at| if pass % 2 == 0 { at } else { 90 - at }) {
-                let (x, y) = (0.2 * f64::from(along) - 9.0, stepover * f64::from(pass) - 9.0);
-                let (height, sine) = drop_ball(profile, x * sin + y * cos);
-                places.push(xyz(Point::new(x, y, height - RADIUS)));
-                sines.push(sine);
-            }
-        }
+        let (places, sines) = over_profile(profile, degrees, stepover);
         // The flats and the even slopes are still found.
         let share = accuracy(&iso("", &places), &by_move(sines));
         assert!(share >= 0.4, "{profile:?} at {degrees}°: {share}");
@@ -149,7 +209,9 @@ fn stacked_levels_and_links_in_the_air_run_as_programmed_but_a_floor_does_not() 
         let moves: Vec<Block> = last_moves(blocks, heights.len() * 480);
         moves.chunks(480).map(|level| changed(&level[1..])).collect::<Vec<_>>()
     };
-    for roughing in [[-1.0, -2.0, -3.0], [-0.3, -0.6, -0.9], [-4.0, -8.0, -9.5]] {
+    for roughing in
+        [[-1.0, -2.0, -3.0], [-0.3, -0.6, -0.9], [-4.0, -8.0, -9.5], [-3.0, -6.0, -9.0], [-7.0, -14.0, -21.0]]
+    {
         assert_eq!(changes(&roughing[..]).iter().sum::<usize>(), 0, "{roughing:?}");
     }
     for (heights, floor) in [(&[0.0][..], 0), (&[1.0, 0.0], 1), (&[0.0, 25.0], 0), (&[-1.0, -2.0, -2.2], 2)] {
@@ -157,6 +219,19 @@ fn stacked_levels_and_links_in_the_air_run_as_programmed_but_a_floor_does_not() 
             assert!(if at == floor { count > 300 } else { count == 0 }, "{heights:?}: {count} at {at}");
         }
     }
+}
+
+#[test]
+fn the_ledges_of_roughing_levels_run_as_programmed() {
+    let mut program = START.to_owned();
+    for level in 1..=4 {
+        let ring = |ring: u32| (0..=60).map(move |at| (f64::from(ring), TAU * f64::from(at) / 60.0));
+        let place = |(radius, angle): (f64, f64)| {
+            xyz(Point::new(radius * angle.cos(), radius * angle.sin(), -f64::from(level)))
+        };
+        program += &(pass(&(1..=36 - 7 * level).flat_map(ring).map(place).collect::<Vec<_>>()) + "G0 Z5.\n");
+    }
+    Desk::new().optimize(program + "M30\n", &format!("{ALONE} {AT_ONCE}")).succeeds().says(": 0 of ");
 }
 
 #[test]

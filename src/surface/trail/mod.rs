@@ -3,12 +3,18 @@
 //!
 //! `docs/no-model.md` has the method. Lengths that are not in mm are shares of the ball's radius.
 
+mod cone;
 mod leads;
+mod levels;
+mod patch;
+mod quilt;
 mod runs;
 mod section;
+mod sight;
 mod slopes;
 mod station;
 mod surroundings;
+mod walk;
 
 pub use slopes::Slopes;
 pub use station::{Clue, Survey};

@@ -30,6 +30,12 @@ impl Bounds {
     }
 
     #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        let (apart, reach) = (self.centre - other.centre, self.half_size + other.half_size);
+        (apart.x.abs() <= reach.x) & (apart.y.abs() <= reach.y) & (apart.z.abs() <= reach.z)
+    }
+
+    #[inline]
     pub fn is_within(&self, distance: f32, point: &Vector) -> bool {
         ((self.centre - point).abs() - self.half_size).map(|gap| gap.max(0.0)).norm_squared() <= distance * distance
     }

@@ -14,15 +14,18 @@ const ROUNDING: f32 = 0.0005;
 const LOOSE: f32 = 4.0;
 /// Passes more than this many radii apart are not finishing passes.
 const WIDEST_STEPOVER: f32 = 1.0;
-/// A second neighbour is at least this many times as far as the first.
+/// A second neighbour is at least this many times as far as the first, and a third as the second.
 const SECOND: f32 = 1.6;
+const THIRD: f32 = 1.25;
+/// Steps that differ by less than this share are even.
+const EVEN: f32 = 0.15;
 /// Neighbours up to this many times as far as the nearest compete with it, and the lowest wins.
 const BAND: f32 = 1.4;
 /// The uncertainty is this many times what the curve misses the second neighbours by. Once is enough
 /// to reach either side of a crease. It is once more for each `ROUGH_RAD` missed, for a low step that
 /// the second neighbour has already cleared.
 const MARGIN: f32 = 1.25;
-const ROUGH_RAD: f32 = 0.15;
+const ROUGH_RAD: f32 = 0.025;
 /// A curve through only four passes is believed if it leaves a range no wider than this.
 const NARROW_RAD: f32 = 0.06;
 
@@ -87,20 +90,30 @@ impl Lean {
     }
 
     /// The lean toward side 1 of the circle through here and the nearest neighbour on each side, within
-    /// what it misses the second ones by.
-    pub fn of_curve(nearest: [Chord; 2], second: [Option<Chord>; 2]) -> Self {
+    /// what it misses the second ones by. If a side has none, `third` gives the one past the other's.
+    pub fn of_curve(
+        nearest: [Chord; 2],
+        second: [Option<Chord>; 2],
+        third: impl Fn(usize, &Chord) -> Option<Chord>,
+    ) -> Self {
         // Along a circle, the lean of a chord grows evenly with its length.
         let [back, ahead] = nearest;
         let bend = (ahead.fall_rad + back.fall_rad) / (ahead.length + back.length);
         let lean = ahead.fall_rad - bend * ahead.length;
-        let miss = |side: usize, sign: f32| {
-            let near = nearest[side];
-            second[side].map_or((bend * near.length).abs(), |far| {
-                let miss = far.fall_rad - sign * lean - bend * far.length;
-                miss.abs() / (far.length / near.length - 1.0).max(1.0)
-            })
+        let off = |side: usize, far: Chord| far.fall_rad - [-lean, lean][side] - bend * far.length;
+        // A crease before the nearest of three even steps can spare the second. This is then the lean's error.
+        let hidden = |side: usize| {
+            let (step, far) = (nearest[side].length, second[side]?);
+            let last = third(side, &far)?;
+            let steps = [nearest[1 - side].length, far.length / 2.0, last.length / 3.0];
+            let is_even = steps.iter().all(|other| (other / step - 1.0).abs() < EVEN);
+            is_even.then(|| (2.0 * off(side, far) - 1.5 * off(side, last)).abs())
         };
-        let miss = miss(0, -1.0).max(miss(1, 1.0));
+        let miss = |side: usize| match second[side] {
+            Some(far) => off(side, far).abs() / (far.length / nearest[side].length - 1.0).max(1.0),
+            None => (bend * nearest[side].length).abs().min(hidden(1 - side).unwrap_or(f32::MAX)),
+        };
+        let miss = miss(0).max(miss(1));
         let doubt = miss * (MARGIN + miss / ROUGH_RAD);
         Self { low: lean - doubt, high: lean + doubt }
     }
@@ -160,7 +173,8 @@ impl Section {
             return Finding::Open;
         }
         let second = [(0, back), (1, ahead)].map(|(side, near)| self.lowest(side, SECOND * near.length, floors[side]));
-        let curve = Lean::of_curve([back, ahead], second);
+        let curve =
+            Lean::of_curve([back, ahead], second, |side, far| self.lowest(side, THIRD * far.length, floors[side]));
         // A crease can hide on a side that has no second neighbour, but it would bend the curve.
         let is_whole = second.iter().all(Option::is_some);
         let is_smooth = is_whole || (second.iter().any(Option::is_some) && curve.high - curve.low < NARROW_RAD);

@@ -2,25 +2,31 @@
 
 use super::runs::{Bounds, Runs};
 use super::section::{Chord, Finding, Gauge, Lean, Section};
-use super::{Point, Trail, Vector, leads};
+use super::{Point, SAME_AXIS, Trail, Vector, leads};
 use nalgebra::Vector3;
 use std::f32::consts::FRAC_PI_2;
 
 /// The cosine of 12°. At a sharper turn the ball may touch twice, so both moves are tried.
 const CORNER: f32 = 0.978;
 /// The sine of a slope, or of the angle to the tool's axis, that is none.
-const LEVEL: f32 = 0.005;
+pub const LEVEL: f32 = 0.005;
 const UPRIGHT: f32 = 0.05;
 /// The sine of the angle within which a move lies in a plane.
 const IN_PLANE: f32 = 0.04;
+/// The cosine of 45°. Past a sharper turn to the side, the path is no longer the same pass.
+const SAME_PASS: f32 = 0.7;
+/// A lower pass counts where its shank is this many radii below the centre, level with most contacts.
+const SHANK: f32 = 0.8;
 
 /// A trail, made ready for questions.
 pub struct Survey {
     pub(super) trail: Trail,
     pub(super) gauge: Gauge,
     pub(super) runs: Runs,
-    /// For each point, whether it is at the end of a passage, or on a lead.
+    /// For each point, whether it is at the end of a passage, on a lead or on a roughing level.
     pub(super) loose: Vec<bool>,
+    /// Whether there are such levels.
+    pub(super) roughs: bool,
 }
 
 /// The tilt of the normal from the tool's axis, at its cautious end.
@@ -50,7 +56,15 @@ impl Survey {
             loose[..=leads::count(points.iter(), trail.radius)].fill(true);
             loose[points.len() - 1 - leads::count(points.iter().rev(), trail.radius)..].fill(true);
         }
-        Self { gauge: Gauge::new(trail.radius), runs: Runs::new(&trail), trail, loose }
+        Self { gauge: Gauge::new(trail.radius), runs: Runs::new(&trail), trail, loose, roughs: false }
+    }
+
+    pub(super) fn without_roughing(mut self) -> Self {
+        for at in self.roughing() {
+            self.loose[at..=at + 1].fill(true);
+            self.roughs = true;
+        }
+        self
     }
 
     pub fn points(&self) -> usize {
@@ -100,10 +114,17 @@ impl Survey {
         if arrives.dot(&leaves) < CORNER {
             return self.at_corner(here, [(arrives, back), (leaves, ahead)], section);
         }
-        let farther = |other: Option<usize>, near: &Chord| {
-            other.filter(|other| passage.contains(other)).map(chord).filter(|far| far.length > near.length)
+        // The chord to a point further along the same pass.
+        let farther = |way: isize, count: isize, near: &Chord| {
+            let [before, other] = [count - 1, count].map(|count| at.wrapping_add_signed(way * count));
+            let flat = |step: Vector| step.cross(&here.axis);
+            let own = flat(arrives + leaves) * way as f32;
+            let last = flat(points.get(other).filter(|_| passage.contains(&other))?.centre - points[before].centre);
+            let turns_off = last.dot(&own) < SAME_PASS * last.norm() * own.norm() && last.norm() > self.gauge.tolerance;
+            Some(chord(other)).filter(|far| far.length > near.length && !turns_off)
         };
-        let lean = Lean::of_curve([back, ahead], [farther(at.checked_sub(2), &back), farther(Some(at + 2), &ahead)]);
+        let second = [farther(-1, 2, &back), farther(1, 2, &ahead)];
+        let lean = Lean::of_curve([back, ahead], second, |side, near| farther([-1, 1][side], 3, near));
         let heading = (arrives * ahead.length + leaves * back.length).normalize();
         self.across(here, &heading, lean.steepest().min(most), section)
     }
@@ -143,7 +164,10 @@ impl Survey {
             match section.read(&self.gauge) {
                 Finding::Between { lean, stepover, is_whole } if is_whole || is_last => break (lean, stepover),
                 Finding::Covered => return None,
-                _ if is_last => return None,
+                _ if is_last => match self.over_cliff(here, [side, up], section) {
+                    Finding::Between { lean, stepover, .. } => break (lean, stepover),
+                    _ => return None,
+                },
                 _ => reach = (3.0 * reach).min(2.0 * self.gauge.radius),
             }
         };
@@ -153,8 +177,35 @@ impl Survey {
         Some(Tilt { sine: (1.0 - cosine * cosine).sqrt(), normal: up * cos + side * sin, stepover, is_level })
     }
 
+    /// Reads a section again with the passes far below it, whose shanks have been beside this ball.
+    fn over_cliff(&self, here: &Point, [side, up]: [Vector; 2], section: &mut Section) -> Finding {
+        let (radius, down) = (self.gauge.radius, -here.axis);
+        let sides = [side, down.cross(&side)];
+        let may_hold = |bounds: &Bounds| {
+            let offset = bounds.centre - here.centre;
+            offset.dot(&down) + bounds.reach(&down) >= radius
+                && sides
+                    .iter()
+                    .zip([radius, 0.0])
+                    .all(|(side, width)| offset.dot(side).abs() <= bounds.reach(side) + width)
+        };
+        self.runs.visit(&self.trail, may_hold, |run| {
+            for pair in run.windows(2).filter(|pair| pair[0].axis.dot(&here.axis) > SAME_AXIS) {
+                let [before, after] = [0, 1].map(|end| (pair[end].centre - here.centre).dot(&sides[1]));
+                if before * after <= 0.0 && before != after {
+                    let offset = pair[0].centre.lerp(&pair[1].centre, before / (before - after)) - here.centre;
+                    // The place on the shank that is in the plane of the section.
+                    if offset.dot(&down) > radius && offset.dot(&side).abs() < radius {
+                        section.add(offset.dot(&side), -SHANK * radius * up.dot(&here.axis));
+                    }
+                }
+            }
+        });
+        section.read(&self.gauge)
+    }
+
     /// Gives the offset of each place within `reach` where a move crosses the plane square to `heading`.
-    fn cross(&self, here: &Point, heading: &Vector, reach: f32, mut take: impl FnMut(Vector)) {
+    pub(super) fn cross(&self, here: &Point, heading: &Vector, reach: f32, mut take: impl FnMut(Vector)) {
         let ahead = |point: &Vector| (point - here.centre).dot(heading);
         let may_hold = |bounds: &Bounds| {
             ahead(&bounds.centre).abs() <= bounds.reach(heading) + self.gauge.tolerance

@@ -12,35 +12,45 @@ const LIGHT_CUT: f32 = 0.5;
 const LIGHT_SHARE: f32 = 0.25;
 /// or if the steps are alike to this share. One level over a floor is a semi-finish.
 const EVEN_STEPS: f32 = 0.25;
+/// A pass more than this many radii above another is a link, not the level before.
+const DEEPEST_STEP: f32 = 2.5;
 /// A contact this much steeper than those nearby is on a wall. It is looked for in so many directions.
 const STEEPER_RAD: f32 = 0.3;
 const TURNS: u8 = 16;
 
-fn square_to(axis: &Vector) -> (Vector, Vector) {
+pub fn square_to(axis: &Vector) -> (Vector, Vector) {
     let first = axis.cross(&Vector::ith(axis.iamin(), 1.0)).normalize();
     (first, axis.cross(&first))
 }
 
 impl Survey {
+    /// Whether another pass cuts away the surface that a place with this `normal` would be on.
+    pub(super) fn is_over(&self, here: &Point, normal: &Vector) -> bool {
+        // A ball of half the radius around this point, and all below it, is within a radius of the part.
+        let inside = here.centre - normal * (0.55 * self.gauge.radius + self.gauge.loose_tolerance());
+        let mut is_over = false;
+        self.column(&inside, &-here.axis, self.gauge.radius / 2.0, here, |_, _| is_over = true);
+        is_over
+    }
+
     /// Whether the pass is one of a stack: over another, or the last of some roughing levels.
     pub(super) fn is_stacked(&self, here: &Point, tilt: &Tilt) -> bool {
         let gauge = &self.gauge;
-        // A ball of half the radius around this point, and all below it, is within a radius of the part.
-        let inside = here.centre - tilt.normal * (0.55 * gauge.radius + gauge.loose_tolerance());
-        let mut is_over = false;
-        self.column(&inside, &-here.axis, gauge.radius / 2.0, here, |_, _| is_over = true);
+        let is_over = self.is_over(here, &tilt.normal);
         if is_over || !tilt.is_level {
             return is_over;
         }
         let mut heights = Vec::new();
         self.column(&here.centre, &here.axis, 0.6 * tilt.stepover, here, |height, point| {
-            if point.clock < here.clock && (gauge.loose_tolerance()..2.0 * gauge.radius).contains(&height) {
+            if point.clock < here.clock && height >= gauge.loose_tolerance() {
                 heights.push(height);
             }
         });
-        let Some(cut) = heights.iter().copied().reduce(f32::min) else { return false };
+        let deepest = DEEPEST_STEP * gauge.radius;
+        let Some(cut) = heights.iter().copied().reduce(f32::min).filter(|cut| *cut < deepest) else { return false };
         let is_heavy = cut > LIGHT_CUT.min(LIGHT_SHARE * gauge.radius);
-        heights.iter().any(|height| (height / cut - 2.0).abs() < EVEN_STEPS || (is_heavy && *height > 1.5 * cut))
+        let mut levels = heights.iter().filter(|height| **height < cut + deepest);
+        levels.any(|height| (height / cut - 2.0).abs() < EVEN_STEPS || (is_heavy && *height > 1.5 * cut))
     }
 
     /// Whether the passes around a place leave no room for a contact much steeper than `sine`.
@@ -64,6 +74,15 @@ impl Survey {
         let least = (sine.min(1.0).asin() + STEEPER_RAD).min(FRAC_PI_2);
         let turns = || (0..TURNS).map(|turn| TAU * f32::from(turn) / f32::from(TURNS));
         [least, least.midpoint(FRAC_PI_2), FRAC_PI_2].iter().all(|tilt| turns().all(|turn| is_ruled_out(*tilt, turn)))
+    }
+
+    /// Whether a pass within a radius to the side is more than a radius above or below.
+    pub(super) fn is_by_wall(&self, here: &Point) -> bool {
+        let (radius, mut found) = (self.gauge.radius, false);
+        for along in [here.axis, -here.axis] {
+            self.column(&(here.centre + along * 2.0 * radius), &along, radius, here, |_, _| found = true);
+        }
+        found
     }
 
     /// Gives each move that comes within `width` of the ray from `start`, with how far along the ray.
