@@ -5,6 +5,7 @@ use super::patch::{Cut, Footing};
 use super::quilt::Quilt;
 use super::section::Section;
 use super::station::{Survey, Tilt};
+use super::surroundings::STACK_APART;
 use super::{Point, Vector};
 
 /// The doubt in the sine that a close patch may leave, and a section.
@@ -17,8 +18,6 @@ const TRUST: f32 = 1.05;
 /// With no patch to hold it up, the cone of a place that floats a little would be too narrow, so it
 /// allows so many of CAM's tolerances.
 const UNHELD: f32 = 2.0;
-/// Whether a pass is one of a stack is asked again after this many radii.
-const STACK_APART: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Sight {

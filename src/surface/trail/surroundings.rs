@@ -14,6 +14,8 @@ const LIGHT_SHARE: f32 = 0.25;
 const EVEN_STEPS: f32 = 0.25;
 /// A pass more than this many radii above another is a link, not the level before.
 const DEEPEST_STEP: f32 = 2.5;
+/// Whether a pass is one of a stack is asked again after this many radii.
+pub const STACK_APART: f32 = 0.5;
 /// A contact this much steeper than those nearby is on a wall. It is looked for in so many directions.
 const STEEPER_RAD: f32 = 0.3;
 const TURNS: u8 = 16;
