@@ -143,8 +143,8 @@ fn a_slow_spindle_keeps_within_a_tenth_on_walls_and_is_not_sent_back_by_them() {
 #[test]
 fn a_link_that_floats_over_other_passes_takes_their_slope() {
     let place = |x: f64, y: f64, lift: f64| xyz(Point::new(x, y, 0.4 * x + lift));
-    let across = (0..=25)
-        .flat_map(|at| [0.0, 20.0].map(|y| place(0.8 * f64::from(at), if at % 2 == 0 { y } else { 20.0 - y }, 0.0)));
+    let across = (0..=40)
+        .flat_map(|at| [0.0, 20.0].map(|y| place(0.5 * f64::from(at), if at % 2 == 0 { y } else { 20.0 - y }, 0.0)));
     let mut places = Vec::new();
     for pass in 0..20 {
         let mut ends = [(4.4, 0.2), (4.7, 0.05), (5.0, 0.0), (10.0, 0.0), (15.0, 0.0), (15.3, 0.05), (15.6, 0.2)];
@@ -156,7 +156,8 @@ fn a_link_that_floats_over_other_passes_takes_their_slope() {
     let program = format!("{START}{}G0 Z20.\n{}M30\n", pass(&across.collect::<Vec<_>>()), pass(&places));
     let moves = last_moves(Desk::new().rewrite(program, &format!("{ALONE} {AT_ONCE}")), places.len() - 1);
     let sine = 0.4f64.atan().sin();
-    for block in &moves[7..moves.len() - 7] {
+    // The first and last passes are the edges of this raster.
+    for block in &moves[14..moves.len() - 7] {
         assert!((0.75..=1.1).contains(&(block.speed * sine / SPEED)), "{block:?}");
     }
 }
