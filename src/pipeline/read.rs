@@ -38,6 +38,8 @@ pub struct Reader<'a, R> {
     pub refuses_stamp: bool,
     /// Whether long moves are divided.
     pub splits: bool,
+    /// Whether steps get their legs.
+    pub times: bool,
     crib: Crib,
     left: BTreeMap<usize, Cause>,
     usages: Vec<Arc<Usage>>,
@@ -65,6 +67,7 @@ impl<'a, R: Read> Reader<'a, R> {
             stamped: None,
             refuses_stamp: false,
             splits: false,
+            times: true,
             crib: shop.crib.clone(),
             left: lessons.left.clone(),
             usages: Vec::new(),
@@ -92,7 +95,8 @@ impl<'a, R: Read> Reader<'a, R> {
             }
         }
         let Batch { steps, legs, contexts, .. } = batch;
-        legs.extend(steps.iter().map(|step| self.route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
+        let timed = if self.times { &steps[..] } else { &[] };
+        legs.extend(timed.iter().map(|step| self.route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
         self.line_bytes = text.len().div_ceil(batch.steps.len().max(1)).min(LINE_BYTES[1]);
         batch.text = text;
         batch.progress = self.chunks.bytes_read();

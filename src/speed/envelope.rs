@@ -28,7 +28,7 @@ pub fn fill<'a>(
     limits.resize(sites.len(), f64::INFINITY);
     let mut sites = sites.peekable();
     let (Some([_, brake]), Some(&last)) = (rules.lag, sites.peek()) else { return sites.for_each(drop) };
-    let allowed = |speed: f64| speed + (speed * OVERRUN).max(rules.band(speed) - 1.0);
+    let allowed = |speed: f64, site: &Site| speed + (speed * OVERRUN).max(rules.band(speed, site.speed) - 1.0);
     // Squares are carried from cut to cut, so that no root has to wait for another.
     let (mut programmed, mut squared) =
         (last.speed, unseen.map_or(f64::INFINITY, |lowest| lowest.min(last.speed)).powi(2));
@@ -43,12 +43,12 @@ pub fn fill<'a>(
         let before = match site.role {
             Role::Cut => {
                 let (braking, most) =
-                    (squared + 120.0 * brake * site.wish.revolutions, allowed(site.wish.speed).powi(2));
+                    (squared + 120.0 * brake * site.wish.revolutions, allowed(site.wish.speed, site).powi(2));
                 squared = if braking < most { braking } else { most };
                 continue;
             }
             Role::Fixed if site.retracts => limit.max(site.speed) + brake * site.seconds,
-            Role::Fixed => (limit.max(site.speed) + brake * site.seconds).min(allowed(site.speed)),
+            Role::Fixed => (limit.max(site.speed) + brake * site.seconds).min(allowed(site.speed, site)),
             Role::Restart if site.inherits.speed => f64::INFINITY,
             Role::Idle | Role::Rapid | Role::Restart => limit + brake * site.seconds,
         };
