@@ -1,6 +1,6 @@
 //! Turns a tally into the summary, or the reason to refuse.
 
-use super::account::Account;
+use super::account::{Account, Worst};
 use super::fit::Verdict;
 use super::head::Head;
 use super::tally::Tally;
@@ -123,7 +123,7 @@ impl Findings {
             let all = left.entry(own.cause).or_insert(Left { moves: 0, ..*own });
             (all.moves, all.first_line) = (all.moves + own.moves, all.first_line.min(own.first_line));
         }
-        let peak = |worst: &super::tally::Worst| {
+        let peak = |worst: &Worst| {
             (worst.count > 0).then_some(Peak { ratio: worst.worst.1, line: worst.worst.0 })
         };
         let [seconds_before, seconds_after] = tally.seconds();
