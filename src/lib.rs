@@ -33,11 +33,15 @@
 //! # Ok::<(), truefeed::Error>(())
 //! ```
 
+mod archive;
 mod cli;
 mod draft;
 mod error;
 mod folder;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod gcode;
+mod intake;
 mod job;
 mod machine;
 mod params;

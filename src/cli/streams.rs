@@ -1,7 +1,7 @@
 //! Standard input, output and error.
 
 use crate::Input;
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Stdin, Write};
@@ -37,7 +37,7 @@ pub fn progress_bar(template: &str, quiet: bool) -> Result<ProgressBar> {
 
 /// A command's result, on standard output.
 pub fn print(result: impl Display) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{result}")?)
+    writeln!(io::stdout(), "{result}").context("<stdout>: cannot write to it")
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {

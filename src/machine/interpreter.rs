@@ -3,6 +3,9 @@
 
 use super::arc::Arc;
 use super::control::Profile;
+pub use super::damage::Fault;
+pub(super) use super::damage::LARGEST_VALUE;
+use super::damage::{Inspector, Line};
 use super::flow::{Guard, Hindsight};
 use super::klartext::Klartext;
 use super::moves::{Move, Position};
@@ -14,9 +17,6 @@ use crate::gcode::lines::MAX_LINE;
 use crate::gcode::{Block, Grammar, Span};
 use crate::job::{Job, Units};
 use nalgebra::Vector3;
-
-/// No machine has an axis this long, in mm or degrees, nor such an S or F.
-pub(super) const LARGEST_VALUE: f64 = 1e9;
 
 /// What a program leaves to the control's own settings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,9 +37,6 @@ impl Conventions {
         Self { inch: job.program_units == Some(Units::Inch), least_increment, absolute_centres, shortest_rotary }
     }
 }
-
-/// A fault in a line, with its remedy.
-pub type Fault = String;
 
 /// The part of the interpreter that the dialects drive.
 pub(super) struct Machine {
@@ -77,6 +74,7 @@ pub struct Interpreter {
     modes: Modes,
     setup: Setup,
     line: u64,
+    inspector: Inspector,
 }
 
 impl Interpreter {
@@ -107,6 +105,7 @@ impl Interpreter {
             agreed: None,
             suspended: None,
             line: 0,
+            inspector: Inspector::default(),
         }
     }
 
@@ -160,7 +159,24 @@ impl Interpreter {
             Grammar::Iso => iso::execute(text, &self.block, machine)?,
             Grammar::Klartext => klartext::execute(text, &mut self.klartext, machine)?,
         }
+        if !self.inspector.passes(&machine.step, &self.block) {
+            self.examine(text)?;
+        }
         Ok(self.leave(was_defining))
+    }
+
+    #[cold]
+    fn examine(&mut self, text: &[u8]) -> Result<(), Fault> {
+        let (mut inspector, Machine { profile, begun, step, guard, .. }) = (self.inspector, &self.machine);
+        guard.check()?;
+        let line =
+            Line { text, grammar: profile.grammar, block: &self.block, comments: self.comments(), begun: *begun };
+        inspector.examine(&line, step).map(|()| self.inspector = inspector)
+    }
+
+    /// After the last line.
+    pub fn conclude(&self) -> Result<(), Fault> {
+        self.inspector.conclude(self.machine.profile.grammar, self.machine.guard.has_returned())
     }
 
     fn enter(&mut self, skippable: bool, was_defining: bool) {

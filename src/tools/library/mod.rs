@@ -5,10 +5,22 @@ mod linuxcnc;
 
 use super::description::Description;
 use super::facts::Facts;
+use super::tokens;
+use crate::archive;
 use crate::error::{Error, Result};
+use crate::intake::Room;
 use crate::machine::step::ToolId;
+use crate::text::{self, Encoding};
 use std::collections::BTreeMap;
 use std::path::Path;
+
+/// For a maker's whole catalogue, unpacked.
+const ROOM: Room = Room { megabytes: 128, remedy: "export only the tools in use" };
+const MOST_TOOLS: usize = 100_000;
+
+fn too_many_tools(path: &Path) -> Error {
+    Error::in_file(path, format!("lists over {MOST_TOOLS} tools; {}", ROOM.remedy))
+}
 
 /// Each tool number's entries. A number may have several, which must then agree.
 #[derive(Clone, Debug, Default)]
@@ -18,12 +30,26 @@ pub struct Library {
 
 impl Library {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = match fusion::unzip(path)? {
-            Some(text) => text,
-            None => crate::text::read(path)?,
+        Self::parse(path, ROOM.read(path)?)
+    }
+
+    pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let is_in_page = Encoding::detect(&bytes) == Encoding::Bytes && str::from_utf8(&bytes).is_err();
+        let text = if archive::is_one(&bytes) {
+            fusion::unzip(path, &bytes)?
+        } else {
+            text::check(path, &bytes)?;
+            // As with a program's comments, a known word may show the code page.
+            text::into_string(if is_in_page { tokens::decode(&bytes).into_owned().into() } else { bytes })
         };
         let is_json = text.trim_start().starts_with(['{', '[']);
-        let entries = if is_json { fusion::read(path, &text)? } else { linuxcnc::read(path, &text)? };
+        let entries = match if is_json { fusion::read(path, &text) } else { linuxcnc::read(path, &text) } {
+            // In Shift JIS and its like, half a letter may read as JSON's backslash.
+            Err(fault) if is_json && is_in_page => {
+                text::in_other_pages(&text).find_map(|text| fusion::read(path, &text).ok()).ok_or(fault)?
+            }
+            entries => entries?,
+        };
         if entries.is_empty() {
             return Err(Error::in_file(path, "holds no numbered tool; give a LinuxCNC tool table or a Fusion library"));
         }
