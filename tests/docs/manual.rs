@@ -100,7 +100,6 @@ fn every_link_leads_to_a_file_and_a_heading_and_the_readme_to_every_page() {
             }
         }
     }
-    broken.retain(|link| !link.ends_with("limits.md") && !link.ends_with("fuzz/README.md"));
     assert!(broken.is_empty(), "{broken:#?}");
     for page in &pages[1..] {
         assert!(pages[0].links().any(|link| root().join(link) == page.path), "no link to {}", page.path.display());
