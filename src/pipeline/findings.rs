@@ -123,9 +123,7 @@ impl Findings {
             let all = left.entry(own.cause).or_insert(Left { moves: 0, ..*own });
             (all.moves, all.first_line) = (all.moves + own.moves, all.first_line.min(own.first_line));
         }
-        let peak = |worst: &Worst| {
-            (worst.count > 0).then_some(Peak { ratio: worst.worst.1, line: worst.worst.0 })
-        };
+        let peak = |worst: &Worst| (worst.count > 0).then_some(Peak { ratio: worst.worst.1, line: worst.worst.0 });
         let [seconds_before, seconds_after] = tally.seconds();
         Summary {
             version: Summary::VERSION,

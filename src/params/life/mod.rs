@@ -6,7 +6,7 @@ mod export;
 mod extended;
 mod field;
 mod fitting;
-pub mod import;
+pub(crate) mod import;
 mod line;
 mod plot;
 mod quantity;
