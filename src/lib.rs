@@ -49,6 +49,7 @@ mod pipeline;
 mod pocket;
 mod pocketing;
 mod post;
+mod prefetch;
 mod probe;
 mod report;
 mod speed;

@@ -121,7 +121,7 @@ impl Route {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn follow(&mut self, path: &Move, setup: &Setup, figures: &Figures) -> Leg {
         let travel = path.travel();
         let turn = if setup.tracking == Tracking::Vector { Vector3::zeros() } else { rotary(&travel) };

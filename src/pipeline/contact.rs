@@ -10,6 +10,7 @@ use crate::machine::control::Profile;
 use crate::machine::moves::{Move, rotary};
 use crate::machine::step::{Action, Cause, Setup, Step, Tracking, Words};
 use crate::machine::time::Leg;
+use crate::prefetch;
 use crate::speed::Rules;
 use crate::speed::site::{Role, Site, Wish};
 use crate::speed::wish::{Cut, stop_cost};
@@ -43,8 +44,10 @@ impl<'a> Contacts<'a> {
                     step.open = Words::NEITHER;
                 }
                 let (reading, site) = self.site(step, leg, context, course);
+                prefetch::after(leg);
                 readings.push(reading);
                 sites.push(site);
+                sites.last().inspect(|site| prefetch::after(*site));
             }
         }
     }
@@ -67,6 +70,7 @@ impl<'a> Contacts<'a> {
         // Of the pieces of the present block, how many there are and how many have been done.
         let (mut pieces, mut done) = (0.0, 0.0);
         for (at, step) in shared {
+            prefetch::after(step);
             if done == pieces {
                 if self.feeler.is_full() {
                     break;

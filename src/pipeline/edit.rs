@@ -8,6 +8,7 @@ use crate::gcode::Grammar;
 use crate::gcode::edit::{Edit, Layout, block_number, write_number};
 use crate::machine::moves::Position;
 use crate::machine::step::{Setup, Step, Words};
+use crate::prefetch;
 use crate::speed::same;
 use crate::speed::site::Order;
 
@@ -56,6 +57,7 @@ impl Editor {
         for (step, order) in batch.steps.iter().zip(&batch.orders) {
             let (waiting, line) = (copied..at, at..at + step.layout.full_length());
             at = line.end;
+            prefetch::after(step);
             if self.leaves_alone(step, order) {
                 continue;
             }

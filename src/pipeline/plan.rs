@@ -7,6 +7,7 @@
 use super::batch::{Batch, Pass, Reading, Seat, Stage};
 use crate::error::Result;
 use crate::machine::step::Cause;
+use crate::prefetch;
 use crate::speed::site::{Order, Role, Site};
 use crate::speed::{Planner, Rules};
 use std::collections::VecDeque;
@@ -94,6 +95,7 @@ impl Stage for Plan {
         for at in 0..lines {
             let (batch, passage) = (&self.held[last], &mut self.passage);
             let Site { ends, role, .. } = batch.sites[at];
+            prefetch::after(&batch.sites[at]);
             passage.lines += 1;
             match seat(&batch.readings[at]) {
                 Seat::Tight | Seat::Loose => passage.riding += 1,

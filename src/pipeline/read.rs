@@ -11,6 +11,7 @@ use crate::machine::detect;
 use crate::machine::interpreter::{Conventions, Interpreter};
 use crate::machine::step::{Action, Cause, Step};
 use crate::machine::time::{Figures, Route};
+use crate::prefetch;
 use crate::tools::Crib;
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -22,6 +23,8 @@ const SHARED_LINES: usize = 8192;
 const BATCH_LINES: [usize; 2] = [512, 4096];
 /// The bytes in a line, as taken before any has been read, and at most.
 const LINE_BYTES: [usize; 2] = [8, 32];
+/// So many steps are still in the nearest cache when they get their legs.
+const TIMED_TOGETHER: usize = 64;
 /// Split moves multiply the steps of a batch.
 const SPLIT_BATCH_SIZE: usize = 1024;
 /// More tools and offsets than any program has.
@@ -93,15 +96,22 @@ impl<'a, R: Read> Reader<'a, R> {
             } else {
                 self.add_in_full(line, line_end.len(), batch)?;
             }
+            batch.steps.last().inspect(|step| prefetch::after(*step));
+            if batch.steps.len().is_multiple_of(TIMED_TOGETHER) {
+                self.add_legs(batch);
+            }
         }
-        let Batch { steps, legs, contexts, .. } = batch;
-        let timed = if self.times { &steps[..] } else { &[] };
-        legs.extend(timed.iter().map(|step| self.route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
+        self.add_legs(batch);
         self.line_bytes = text.len().div_ceil(batch.steps.len().max(1)).min(LINE_BYTES[1]);
         batch.text = text;
         batch.progress = self.chunks.bytes_read();
         batch.outdated = self.interpreter.lesson().is_some();
         Ok(true)
+    }
+
+    fn add_legs(&mut self, Batch { steps, legs, contexts, .. }: &mut Batch) {
+        let new = if self.times { &steps[legs.len()..] } else { &[] };
+        legs.extend(new.iter().map(|step| self.route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
     }
 
     fn add_in_full(&mut self, line: &[u8], line_end: usize, batch: &mut Batch) -> Result<()> {

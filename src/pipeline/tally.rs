@@ -8,6 +8,7 @@ use crate::machine::moves::{Move, ROTARY_NAMES};
 use crate::machine::spindle::Spindle;
 use crate::machine::step::{Action, Cause, FeedMode, Setup, Step, Tracking};
 use crate::machine::time::{Clock, Figures, Running};
+use crate::prefetch;
 use crate::speed::same;
 use crate::speed::site::{Order, Role, Site};
 use crate::summary::Left;
@@ -78,7 +79,12 @@ impl Tally {
         for (at, step) in batch.steps.iter().enumerate() {
             let (context, leg, site, order) =
                 (&batch.contexts[step.setup as usize], &batch.legs[at], &batch.sites[at], &batch.orders[at]);
-            let setup = &context.setup;
+            let (setup, reading) = (&context.setup, &batch.readings[at]);
+            prefetch::after(step);
+            prefetch::after(site);
+            prefetch::after(leg);
+            prefetch::after(order);
+            prefetch::after(reading);
             match &context.usage {
                 Some(usage) if self.between || self.current != Some(usage.number) => self.open(usage),
                 None if !self.between => self.leave(),
@@ -100,7 +106,7 @@ impl Tally {
             if let Some(path) = step.feed_move() {
                 self.note_modes(path, setup);
                 self.unmeasured += u64::from(leg.length == 0.0 && !path.is_known());
-                let (account, reading) = (&mut self.accounts[current], &batch.readings[at]);
+                let account = &mut self.accounts[current];
                 account.fit.add(path, setup, reading, order.cause);
                 if f64::from(reading.depth) > self.tolerance && reading.seat != Seat::Untested {
                     account.gouges.add(step.line, reading.depth.into());

@@ -69,7 +69,7 @@ impl<'a> Follower<'a> {
     }
 
     /// The S for the cut at `at`, with `held` in force.
-    #[inline]
+    #[inline(always)]
     fn follow(&self, held: f64, at: usize) -> f64 {
         let (site, rules) = (&self.sites[at], self.rules);
         let (wish, step) = (&site.wish, rules.var_min);

@@ -17,6 +17,7 @@ mod tests;
 use crate::job::{Changes, Job};
 use crate::machine::control::Profile;
 use crate::machine::time::Figures;
+use crate::prefetch;
 use feed::Feeds;
 use hysteresis::Follower;
 use site::{Order, Site};
@@ -171,6 +172,7 @@ impl Planner {
         }
         let mut follower = Follower::new(&self.sites, &self.limits, &self.rules);
         for (at, site) in self.sites[..count].iter().enumerate() {
+            prefetch::after(site);
             let speed =
                 self.speeds.get(at).copied().unwrap_or_else(|| follower.speed(at, &self.command, self.feeds.reached));
             let (feed, seconds) = self.feeds.next(site, speed);

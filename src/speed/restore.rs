@@ -2,6 +2,7 @@
 
 use super::site::{Role, Site};
 use crate::machine::step::{Cause, Words};
+use crate::prefetch;
 
 /// Marks the last line that can restore each word before one that needs it. If that is a cut, it
 /// runs as programmed. Only the first `settled` sites are final; those after them come round again.
@@ -13,6 +14,7 @@ pub fn marked(sites: &mut [Site], settled: usize) -> impl ExactSizeIterator<Item
         |word: fn(Words) -> bool| !tail.is_empty() && !tail.iter().any(|site| word(site.open) || word(site.sets));
     let mut needs = Words { speed: lacks(|words| words.speed), feed: lacks(|words| words.feed) };
     sites.iter_mut().rev().map(move |site| {
+        prefetch::before(site);
         if site.role == Role::Cut && needs != Words::NEITHER {
             site.fix(Cause::Restoring);
         }
