@@ -3,11 +3,14 @@
 use crate::error::{Error, Result};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Seek, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, NamedTempFile};
 
 /// How the names of our own hidden files start.
 pub const OWN: &str = ".truefeed-";
+/// Bytes go to the disk in lots of this many, so that little is left to wait for at the end.
+const SENT_TOGETHER: u64 = 2 << 20;
 
 /// A temporary file, opened as any new file is, so that it gets the usual permissions and a machine can read it.
 pub fn hidden_file(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
@@ -17,6 +20,9 @@ pub fn hidden_file(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
 pub struct Draft {
     name: String,
     file: NamedTempFile,
+    /// Its length, and how much of that the system has been told to send to the disk.
+    length: u64,
+    sent: u64,
     /// Where it goes: a path to rename to, or a device or pipe, which cannot be replaced.
     place: std::result::Result<PathBuf, File>,
 }
@@ -25,7 +31,7 @@ impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let (file, place) = Self::open(path).map_err(|cause| Error::io(&name, "write it", cause))?;
-        Ok(Self { name, file, place })
+        Ok(Self { name, file, length: 0, sent: 0, place })
     }
 
     /// Writes a file that is already whole in memory.
@@ -52,11 +58,18 @@ impl Draft {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.as_file_mut().write_all(bytes).map_err(|cause| Error::io(&self.name, "write it", cause))
+        self.file.as_file_mut().write_all(bytes).map_err(|cause| Error::io(&self.name, "write it", cause))?;
+        self.length += bytes.len() as u64;
+        if self.length >= self.sent + SENT_TOGETHER && self.place.is_ok() {
+            start_to_disk(self.file.as_file(), self.sent..self.length);
+            self.sent = self.length;
+        }
+        Ok(())
     }
 
     /// Empties it.
     pub fn restart(&mut self) -> Result<()> {
+        (self.length, self.sent) = (0, 0);
         let file = self.file.as_file_mut();
         file.set_len(0).and_then(|()| file.rewind()).map_err(|cause| Error::io(&self.name, "write it", cause))
     }
@@ -72,3 +85,13 @@ impl Draft {
         result.map_err(|cause| Error::io(&self.name, "write it", cause))
     }
 }
+
+/// It is only advice, and does not wait.
+#[cfg(target_os = "linux")]
+fn start_to_disk(file: &File, bytes: Range<u64>) {
+    use rustix::fs::{Advice, fadvise};
+    let _ = fadvise(file, bytes.start, std::num::NonZero::new(bytes.end - bytes.start), Advice::DontNeed);
+}
+
+#[cfg(not(target_os = "linux"))]
+fn start_to_disk(_: &File, _: Range<u64>) {}

@@ -44,6 +44,7 @@ mod gcode;
 mod intake;
 mod job;
 mod machine;
+mod parallel;
 mod params;
 mod pipeline;
 mod pocket;

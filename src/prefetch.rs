@@ -2,22 +2,25 @@
 //! without this the stages wait for memory at the start of each page.
 
 /// In bytes: far enough for memory to answer in time, and what the processor fetches at once.
-const AHEAD: usize = 4096;
+const AHEAD: isize = 4096;
 const CACHE_LINE: usize = 64;
 
 /// For a loop that is now at `item` of a list, and goes on toward its end.
 #[inline(always)]
 pub fn after<T>(item: &T) {
-    for offset in (0..size_of::<T>()).step_by(CACHE_LINE) {
-        fetch(std::ptr::from_ref(item).cast::<i8>().wrapping_add(AHEAD + offset));
-    }
+    fetch_beside(item, AHEAD);
 }
 
 /// For one that goes toward its start.
 #[inline(always)]
 pub fn before<T>(item: &T) {
+    fetch_beside(item, -AHEAD);
+}
+
+#[inline(always)]
+fn fetch_beside<T>(item: &T, distance: isize) {
     for offset in (0..size_of::<T>()).step_by(CACHE_LINE) {
-        fetch(std::ptr::from_ref(item).cast::<i8>().wrapping_sub(AHEAD + offset));
+        fetch(std::ptr::from_ref(item).cast::<i8>().wrapping_offset(distance).wrapping_add(offset));
     }
 }
 

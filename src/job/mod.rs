@@ -17,7 +17,6 @@ pub use life::{Aim, Conditions, Constants, Life, Limits};
 
 use serde::{Deserialize, Deserializer};
 use std::collections::BTreeMap;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 /// The settings for one program. Start from `Job::default()`, and set at least `max_rpm`.
@@ -247,7 +246,7 @@ impl Job {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get))
+        crate::parallel::threads(self.threads)
     }
 
     pub(crate) fn var_min(&self) -> f64 {

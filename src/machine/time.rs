@@ -83,7 +83,7 @@ pub struct Leg {
     pub top_speed: f64,
     /// The most that the corner at its start allows.
     pub entry_speed: f64,
-    /// Whether a pass ends there.
+    /// Whether a pass ends there, on a route [with passes](Route::with_passes).
     pub turns_back: bool,
 }
 
@@ -105,10 +105,15 @@ impl Leg {
 pub struct Route {
     /// A unit vector in which a degree counts as a millimetre; zero at rest.
     heading: Vector6<f64>,
-    reversals: Reversals,
+    reversals: Option<Reversals>,
 }
 
 impl Route {
+    /// One that also finds where passes end.
+    pub fn with_passes() -> Self {
+        Self { reversals: Some(Reversals::default()), ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn leg(&mut self, step: &Step, setup: &Setup, figures: &Figures) -> Leg {
         match &step.action {
@@ -157,7 +162,10 @@ impl Route {
         let cosine = start.dot(&self.heading);
         let half = (1.0f64.midpoint(cosine)).max(0.0).sqrt().min(1.0 - 1e-12);
         let entry_speed = (figures.accel * figures.corner_tolerance * half / (1.0 - half)).sqrt();
-        let turns_back = self.reversals.at_start(&start, path.arc.is_some().then_some(&end), cosine, length);
+        let turns_back = self
+            .reversals
+            .as_mut()
+            .is_some_and(|reversals| reversals.at_start(&start, path.arc.is_some().then_some(&end), cosine, length));
         self.heading = end;
         Leg { length, top_speed, entry_speed, turns_back }
     }

@@ -138,7 +138,9 @@ impl Filter {
     ) -> Result<Findings> {
         let name = input.name.clone();
         lessons.learn(&name, |lessons| {
-            let (findings, lesson) = run::once(&self.shop, input, lessons, sink, &mut |batch| watchers.see(batch))?;
+            let reports = watchers.report.is_some();
+            let (findings, lesson) =
+                run::once(&self.shop, input, lessons, sink, reports, &mut |batch| watchers.see(batch))?;
             let Some((line, hindsight)) = lesson else { return Ok((findings, None)) };
             let message = format!("a jump or call changes how earlier lines are read; {GIVE_A_FILE}");
             restart(input, sink, watchers, Error::at_line(&name, line, message))?;

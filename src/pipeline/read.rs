@@ -41,13 +41,12 @@ pub struct Reader<'a, R> {
     pub refuses_stamp: bool,
     /// Whether long moves are divided.
     pub splits: bool,
-    /// Whether steps get their legs.
-    pub times: bool,
+    /// What gives the steps their legs, if they need any.
+    pub route: Option<Route>,
     crib: Crib,
     left: BTreeMap<usize, Cause>,
     usages: Vec<Arc<Usage>>,
     context: Context,
-    route: Route,
     figures: Figures,
     /// The lines wanted in a batch, and the bytes in a line of the last one.
     batch_lines: usize,
@@ -70,11 +69,10 @@ impl<'a, R: Read> Reader<'a, R> {
             stamped: None,
             refuses_stamp: false,
             splits: false,
-            times: true,
+            route: Some(Route::default()),
             crib: shop.crib.clone(),
             left: lessons.left.clone(),
             usages: Vec::new(),
-            route: Route::default(),
             batch_lines: (SHARED_LINES / job.threads()).clamp(BATCH_LINES[0], BATCH_LINES[1]),
             line_bytes: LINE_BYTES[0],
         })
@@ -110,8 +108,8 @@ impl<'a, R: Read> Reader<'a, R> {
     }
 
     fn add_legs(&mut self, Batch { steps, legs, contexts, .. }: &mut Batch) {
-        let new = if self.times { &steps[legs.len()..] } else { &[] };
-        legs.extend(new.iter().map(|step| self.route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
+        let (Some(route), new) = (&mut self.route, &steps[legs.len()..]) else { return };
+        legs.extend(new.iter().map(|step| route.leg(step, &contexts[step.setup as usize].setup, &self.figures)));
     }
 
     fn add_in_full(&mut self, line: &[u8], line_end: usize, batch: &mut Batch) -> Result<()> {

@@ -15,6 +15,7 @@ use super::shop::Shop;
 use super::tally::Tally;
 use crate::error::Result;
 use crate::machine::flow::Hindsight;
+use crate::machine::time::Route;
 use crate::speed::Rules;
 
 /// No output goes down a pipe before this many bytes have come in, so that a small program is
@@ -52,12 +53,14 @@ impl Gate {
     }
 }
 
-/// Reads `input` once and writes the new program to `sink`. `watch` sees each finished batch.
+/// Reads `input` once and writes the new program to `sink`. `watch` sees each finished batch, and in it
+/// the ends of passes if it `wants_passes`.
 pub fn once(
     shop: &Shop,
     input: &mut Replay<'_>,
     lessons: &Lessons,
     sink: &mut Sink<'_>,
+    wants_passes: bool,
     watch: &mut dyn FnMut(&Batch) -> Result<()>,
 ) -> Result<Reading> {
     let (job, name) = (&shop.job, input.name.clone());
@@ -67,6 +70,9 @@ pub fn once(
     (reader.refuses_stamp, reader.splits) = (writes, job.split_moves);
     let (head, tolerance) = (reader.head.clone(), job.mesh_tolerance());
     let rules = Rules::new(job, head.profile);
+    if wants_passes || rules.weighs_changes() {
+        reader.route = Some(Route::with_passes());
+    }
     let contacts = (0..job.threads()).map(|_| Contacts::new(&rules, head.profile, tolerance)).collect();
     let (mut editor, mut tally, mut text) = (Editor::new(&head), Tally::new(&rules.figures, tolerance), Vec::new());
     conveyor::run(

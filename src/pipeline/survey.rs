@@ -45,7 +45,7 @@ impl Shop {
         let name = input.name.clone();
         Lessons::default().learn(&name, |lessons| {
             let mut reader = Reader::new(self, &mut *input, &name, lessons)?;
-            reader.times = false;
+            reader.route = None;
             let (mut batch, mut walk) = (Batch::default(), Walk::default());
             while reader.fill(&mut batch)? {
                 walk.follow(&batch, &name)?;

@@ -13,9 +13,8 @@ use super::route::{Area, route};
 use super::settings::{Mill, Settings};
 use super::{proof, timing};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::summary::figure;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The most moves of one tool, which bounds time and memory.
 const MOST_MOVES: f64 = 5e6;
@@ -76,25 +75,6 @@ fn too_much(mill: &Mill) -> Error {
     ))
 }
 
-/// The results of `work` on 0..count, in that order whatever the number of threads.
-fn in_parallel<T: Send>(count: usize, threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
-    let take = || {
-        while let Some(task) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|task| *task < count) {
-            let result = work(task);
-            results.lock().unwrap_or_else(|held| held.into_inner()).push((task, result));
-        }
-    };
-    std::thread::scope(|scope| {
-        // A thread that cannot be had only makes it slower.
-        (1..threads.min(count)).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, take)));
-        take();
-    });
-    let mut results = results.into_inner().unwrap_or_else(|held| held.into_inner());
-    results.sort_by_key(|(task, _)| *task);
-    results.into_iter().map(|(_, result)| result).collect()
-}
-
 /// How a tool clears the floor.
 fn clearing(settings: &Settings, tool: usize, stepover: f64) -> Cutter {
     let (diameter, smallest) = (settings.mills[tool].diameter, settings.mills[settings.mills.len() - 1].diameter);
@@ -111,18 +91,17 @@ fn trials(outline: &Outline, settings: &Settings) -> Vec<Vec<Option<Trial>>> {
     let Settings { mills, threads, .. } = settings;
     let cutter = |tool, stepover| clearing(settings, tool, stepover);
     let bisectors = if settings.stepovers.iter().any(|share| *share > 0.5) { bisectors(outline) } else { Vec::new() };
-    let cleared = in_parallel(mills.len() - 1, *threads, |tool| cleared(outline, &cutter(tool, 0.5)));
+    let cleared = parallel::map(0..mills.len() - 1, *threads, |tool| cleared(outline, &cutter(tool, 0.5)));
     // The smallest tools have the most to do, so they go first.
     let pairs: Vec<(usize, usize)> =
         (0..mills.len()).rev().flat_map(|tool| (0..=tool).map(move |row| (tool, row))).collect();
     let mut best: Vec<Vec<Option<Trial>>> = (0..mills.len()).map(|tool| vec![None; tool + 1]).collect();
     for &stepover in &settings.stepovers {
-        let mut solid = in_parallel(mills.len(), *threads, |task| {
-            passes::from_solid(outline, &bisectors, &cutter(mills.len() - 1 - task, stepover))
+        let mut solid = parallel::map((0..mills.len()).rev(), *threads, |tool| {
+            passes::from_solid(outline, &bisectors, &cutter(tool, stepover))
         });
         solid.reverse();
-        let found = in_parallel(pairs.len(), *threads, |task| {
-            let (tool, row) = pairs[task];
+        let found = parallel::map(pairs.iter(), *threads, |&(tool, row)| {
             let (cutter, all) = (cutter(tool, stepover), solid[tool].as_ref()?);
             let before = row.checked_sub(1).map(|before| &cleared[before]).filter(|before| !before.is_empty());
             let rest = before.map(|before| passes::rest(all, &cutter, before));
@@ -145,7 +124,7 @@ fn endings(outline: &Outline, settings: &Settings, trials: &[Vec<Option<Trial>>]
     let (mills, smallest) = (&settings.mills, settings.mills.len() - 1);
     let on_wall = |tool: usize| Cutter::new(mills[tool].diameter, 0.0, 0.5, settings.climb);
     let finest = settings.finish.then(|| passes::from_solid(outline, &[], &on_wall(smallest))).flatten();
-    in_parallel(mills.len(), settings.threads, |tool| {
+    parallel::map(0..mills.len(), settings.threads, |tool| {
         let cutter = on_wall(tool);
         let is_enough = match &finest {
             _ if tool == smallest => true,

@@ -84,7 +84,7 @@ impl Rules {
     }
 
     #[inline]
-    fn weighs_changes(&self) -> bool {
+    pub fn weighs_changes(&self) -> bool {
         self.changes != Changes::Anywhere || self.dwell > 0.0
     }
 }

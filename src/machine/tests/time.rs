@@ -17,7 +17,7 @@ fn follow(control: Control, program: &str, limit: impl FnOnce(&mut crate::job::M
     let profile = Profile::of(control);
     let figures = Figures::new(&job, profile);
     let mut interpreter = Interpreter::new(profile, Conventions::default(), Hindsight::default());
-    let (mut route, mut clock, mut starts) = (Route::default(), Clock::new(&figures), Vec::new());
+    let (mut route, mut clock, mut starts) = (Route::with_passes(), Clock::new(&figures), Vec::new());
     for line in ["G0 X0 Y0 Z0", "M8"].into_iter().chain(program.lines()) {
         let (step, _) = interpreter.read(line.as_bytes(), 1).unwrap();
         let leg = route.leg(&step, interpreter.setup(), &figures);

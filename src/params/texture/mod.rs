@@ -21,7 +21,6 @@ use crate::job::Bounds;
 use crate::summary::figure;
 use outcome::Method;
 use rayon::prelude::*;
-use std::num::NonZero;
 use surface::Ripples;
 
 /// The most heights that all threads together may hold: half a gigabyte.
@@ -110,7 +109,7 @@ impl Texture {
     }
 
     fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
-        let wanted = self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        let wanted = crate::parallel::threads(self.threads);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(MOST_HEIGHTS / self.grid.pow(2))).build();
         Ok(pool
             .map_err(|cause| Error::Setting(format!("cannot start threads: {cause}; lower --threads")))?

@@ -11,6 +11,7 @@ pub use trial::{Rider, Trial};
 use super::index::Index;
 use super::placed::{Place, Placed};
 use crate::job::{Placement, Units};
+use crate::parallel;
 use starts::Spots;
 use std::sync::Arc;
 
@@ -49,13 +50,13 @@ pub enum Outcome {
 impl Quest<'_> {
     pub fn solve(&self, threads: usize) -> Outcome {
         let spots = Spots::of(self.index);
-        let likely = super::in_parallel(&self.orientations(), threads, |trial| starts::likeliest(self, &spots, trial));
+        let likely = parallel::map(self.orientations().iter(), threads, |trial| starts::likeliest(self, &spots, trial));
         let mut likely: Vec<Trial> = likely.into_iter().flatten().collect();
         // The plainest orientation is always heard.
         likely.iter_mut().take(starts::KEPT).for_each(|trial| trial.cost = 0.0);
         likely.sort_by(|one, other| one.cost.total_cmp(&other.cost));
         likely.truncate(FINALISTS);
-        let trials = super::in_parallel(&likely, threads, |trial| trial.finish(self));
+        let trials = parallel::map(likely.iter(), threads, |trial| trial.finish(self));
 
         let fitting = || trials.iter().filter(|trial| trial.fits());
         let Some(best) = fitting().min_by(|one, other| one.cost.total_cmp(&other.cost)) else {

@@ -147,7 +147,7 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn of(bounds: impl Iterator<Item = Bound>) -> Self {
+    pub fn of(bounds: &[Bound]) -> Self {
         let (zero, vector) = (Row::ZERO, [Row::ZERO; 3]);
         let mut group = Self {
             centre: vector,
@@ -158,7 +158,7 @@ impl Group {
             half_thickness: zero,
             radius: zero,
         };
-        for (lane, bound) in bounds.enumerate() {
+        for (lane, bound) in bounds.iter().enumerate() {
             for axis in 0..3 {
                 group.centre[axis].0[lane] = bound.centre[axis];
                 group.half_size[axis].0[lane] = bound.half_size[axis];

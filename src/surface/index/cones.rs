@@ -6,13 +6,14 @@
 
 use super::triangle::{Triangle, normal};
 use nalgebra::Vector3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// Covers the rounding of single-precision directions.
 const MARGIN: f32 = 1e-5;
 
 /// The directions around both ends of an axis.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Cone {
     pub axis: Vector3<f32>,
     /// The sine of the half angle; from 1 up, every direction.
@@ -43,52 +44,65 @@ impl Cone {
 
 #[derive(Clone, Default)]
 struct Corner {
-    cone_axis: Vector3<f32>,
-    spread: f32,
+    /// Around the normals that meet there.
+    cone: Cone,
     /// Each edge that leaves the corner adds its hash and each that arrives takes it away, so a
     /// closed fan leaves zero.
     balance: u64,
 }
 
-/// The cone of each triangle. Every triangle must have an area.
-pub fn of(triangles: &[Triangle]) -> Vec<Cone> {
-    let mut numbers = FxHashMap::with_capacity_and_hasher(triangles.len() * 5 / 8, Default::default());
+/// How the triangles meet at their corners.
+pub struct Fans {
+    /// For each triangle, the numbers of its corners and its unit normal.
+    faces: Vec<[u32; 3]>,
+    normals: Vec<Vector3<f32>>,
+    corners: Vec<Corner>,
+}
+
+impl Fans {
+    /// Every triangle must have an area.
+    pub fn of(triangles: &[Triangle]) -> Self {
+        let unit_normals = || triangles.par_iter().map(|triangle| normal(triangle).normalize().cast()).collect();
+        let ((faces, count), normals): (_, Vec<Vector3<f32>>) = rayon::join(|| weld(triangles), unit_normals);
+        let mut corners = vec![Corner::default(); count];
+        for (face, normal) in faces.iter().zip(&normals) {
+            let hashes = face.map(scatter);
+            for at in 0..3 {
+                let corner = &mut corners[face[at] as usize];
+                corner.cone.axis += normal;
+                corner.balance = corner.balance.wrapping_add(hashes[(at + 1) % 3]).wrapping_sub(hashes[(at + 2) % 3]);
+            }
+        }
+        corners.par_iter_mut().for_each(|Corner { cone, balance }| {
+            cone.axis = cone.axis.try_normalize(0.0).filter(|_| *balance == 0).unwrap_or_default();
+        });
+        for (face, normal) in faces.iter().zip(&normals) {
+            for &number in face {
+                let cone = &mut corners[number as usize].cone;
+                cone.spread = cone.spread.max(if cone.axis.dot(normal) > 0.0 { cone.slant(normal) } else { 1.0 });
+            }
+        }
+        Self { faces, normals, corners }
+    }
+
+    pub fn cone(&self, triangle: usize) -> Cone {
+        let axis = self.normals[triangle];
+        let around = self.faces[triangle].iter().map(|number| &self.corners[*number as usize].cone);
+        let spread = around.map(|cone| cone.slant(&axis) + cone.spread).fold(0.0, f32::max);
+        Cone { axis, spread: spread.min(1.0) + MARGIN }
+    }
+}
+
+/// Gives equal corners one number, and counts the numbers.
+fn weld(triangles: &[Triangle]) -> (Vec<[u32; 3]>, usize) {
+    let mut numbers = FxHashMap::with_capacity_and_hasher(triangles.len() * 9 / 16, Default::default());
     let mut number = |corner: [f32; 3]| {
         let next = numbers.len() as u32;
         // Adding zero makes -0 and 0 the same bits.
         let [x, y, z] = corner.map(|coordinate| (coordinate + 0.0).to_bits());
         *numbers.entry((x, y, z)).or_insert(next)
     };
-    let faces: Vec<[u32; 3]> = triangles.iter().map(|triangle| triangle.map(&mut number)).collect();
-    let mut corners = vec![Corner::default(); numbers.len()];
-    drop(numbers);
-
-    let flat = |triangle| Cone { axis: normal(triangle).normalize().cast(), spread: 0.0 };
-    let mut cones: Vec<Cone> = triangles.iter().map(flat).collect();
-    for (face, cone) in faces.iter().zip(&cones) {
-        let hashes = face.map(scatter);
-        for at in 0..3 {
-            let corner = &mut corners[face[at] as usize];
-            corner.cone_axis += cone.axis;
-            corner.balance = corner.balance.wrapping_add(hashes[(at + 1) % 3]).wrapping_sub(hashes[(at + 2) % 3]);
-        }
-    }
-    for corner in &mut corners {
-        corner.cone_axis = corner.cone_axis.try_normalize(0.0).filter(|_| corner.balance == 0).unwrap_or_default();
-    }
-    for (face, cone) in faces.iter().zip(&cones) {
-        for &number in face {
-            let corner = &mut corners[number as usize];
-            let same_side = cone.axis.dot(&corner.cone_axis) > 0.0;
-            corner.spread = corner.spread.max(if same_side { cone.slant(&corner.cone_axis) } else { 1.0 });
-        }
-    }
-    for (face, cone) in faces.iter().zip(&mut cones) {
-        let spreads =
-            face.map(|number| &corners[number as usize]).map(|corner| cone.slant(&corner.cone_axis) + corner.spread);
-        cone.spread = spreads.into_iter().fold(0.0, f32::max).min(1.0) + MARGIN;
-    }
-    cones
+    (triangles.iter().map(|triangle| triangle.map(&mut number)).collect(), numbers.len())
 }
 
 /// Spreads a number over 64 bits, so that sums of different ones do not meet.

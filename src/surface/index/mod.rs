@@ -16,13 +16,13 @@ mod triangle;
 #[cfg(test)]
 mod tests;
 
-use super::finish;
 use bounds::{Bound, Extent, Group, Outlook, Probe, corners_of_box};
-use cones::Cone;
+use cones::{Cone, Fans};
 use facets::Facets;
 use fearless_simd::Simd;
 use lanes::WIDTH;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 pub use search::{Contact, Nearest, Scratch, Search, Stance};
 pub use triangle::Triangle;
 use triangle::has_area;
@@ -44,28 +44,17 @@ impl Index {
         let origin = low / 2.0 + high / 2.0;
         let centre = origin.cast::<f64>();
         let half_size = (high.cast::<f64>() - centre).sup(&(centre - low.cast::<f64>()));
-        let (order, cones) = std::thread::scope(|scope| {
-            let order = scope.spawn(|| spatial_order(&triangles));
-            let cones = cones::of(&triangles);
-            (finish(order), cones)
-        });
-        let triangles: Vec<_> = order.iter().map(|&at| triangles[at as usize]).collect();
-        let cones: Vec<_> = order.iter().map(|&at| cones[at as usize]).collect();
+        let (triangles, cones) = sorted_with_cones(triangles);
+        let runs = |size: usize| triangles.par_chunks(size).zip(cones.par_chunks(size));
         let level = |size: usize| -> Vec<Group> {
-            let groups = triangles.chunks(size * WIDTH).zip(cones.chunks(size * WIDTH));
-            let bound = |(triangles, cones)| Bound::around(triangles, cones, &origin);
-            groups
-                .map(|(triangles, cones)| Group::of(triangles.chunks(size).zip(cones.chunks(size)).map(bound)))
-                .collect()
+            let bounds: Vec<_> =
+                runs(size).map(|(triangles, cones)| Bound::around(triangles, cones, &origin)).collect();
+            bounds.par_chunks(WIDTH).map(Group::of).collect()
         };
         let sizes =
             std::iter::successors(Some(WIDTH), |size| Some(size * WIDTH).filter(|size| *size < triangles.len()));
-        let (facets, levels) = std::thread::scope(|scope| {
-            let threads: Vec<_> = sizes.map(|size| scope.spawn(move || level(size))).collect();
-            let runs = triangles.chunks(WIDTH).zip(cones.chunks(WIDTH));
-            let facets = runs.map(|(triangles, cones)| Facets::of(triangles, cones, &centre)).collect();
-            (facets, threads.into_iter().map(finish).collect())
-        });
+        let levels = sizes.map(level).collect();
+        let facets = runs(WIDTH).map(|(triangles, cones)| Facets::of(triangles, cones, &centre)).collect();
         Self { triangles, facets, levels, extent: Extent { centre, half_size } }
     }
 
@@ -93,6 +82,13 @@ impl Index {
     }
 }
 
+fn sorted_with_cones(triangles: Vec<Triangle>) -> (Vec<Triangle>, Vec<Cone>) {
+    let (fans, order) = rayon::join(|| Fans::of(&triangles), || spatial_order(&triangles));
+    let cones = order.par_iter().map(|&at| fans.cone(at as usize)).collect();
+    drop(fans);
+    (order.par_iter().map(|&at| triangles[at as usize]).collect(), cones)
+}
+
 /// An order in which every aligned run of 2, 4, 8… triangles is compact.
 fn spatial_order(triangles: &[Triangle]) -> Vec<u32> {
     fn divide(items: &mut [([f32; 3], u32)]) {
@@ -106,8 +102,7 @@ fn spatial_order(triangles: &[Triangle]) -> Vec<u32> {
         let (axis, middle) = ((high - low).imax(), items.len().next_power_of_two() / 2);
         items.select_nth_unstable_by(middle, |one, other| one.0[axis].total_cmp(&other.0[axis]));
         let (first, second) = items.split_at_mut(middle);
-        divide(first);
-        divide(second);
+        rayon::join(|| divide(first), || divide(second));
     }
     let middle =
         |[a, b, c]: &Triangle| [0, 1, 2].map(|at| a[at].min(b[at]).min(c[at]).midpoint(a[at].max(b[at]).max(c[at])));

@@ -2,7 +2,7 @@
 
 use super::station::Survey;
 use super::walk::{Station, Walk};
-use crate::surface::in_parallel;
+use crate::parallel;
 
 /// Between two sines that differ by more, the larger holds.
 const JUMP: f32 = 0.1;
@@ -28,10 +28,9 @@ impl Slopes {
         for survey in surveys.map(Survey::without_roughing) {
             let count = survey.points();
             let size = count.div_ceil(CHUNKS).clamp(CHUNK[0], CHUNK[1]);
-            let chunks: Vec<_> = (0..count).step_by(size).map(|start| start..count.min(start + size)).collect();
-            stations.extend(
-                in_parallel(&chunks, threads, |chunk| Walk::new(&survey).over(chunk.clone())).into_iter().flatten(),
-            );
+            let chunks = (0..count).step_by(size).map(|start| start..count.min(start + size));
+            stations
+                .extend(parallel::map(chunks, threads, |chunk| Walk::new(&survey).over(chunk)).into_iter().flatten());
         }
         stations.sort_by(|one: &Station, other| one.clock.total_cmp(&other.clock));
         let marks_per_block = stations.last().map_or(0.0, |last| (stations.len() / MARKED) as f64 / (last.clock + 1.0));
