@@ -35,6 +35,7 @@
 
 mod archive;
 mod cli;
+mod compare;
 mod draft;
 mod error;
 mod folder;
@@ -53,6 +54,7 @@ mod post;
 mod prefetch;
 mod probe;
 mod report;
+mod simd;
 mod speed;
 mod summary;
 mod surface;

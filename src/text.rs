@@ -15,6 +15,8 @@ pub const MAX_LINE: usize = 65_000;
 const SNIFFED_BYTES: usize = 4096;
 /// Words with a Jaro-Winkler likeness above this may be one, misspelt.
 const ALIKE: f64 = 0.8;
+/// In UTF-8.
+pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// DOS programs end a text file with this character.
 const CTRL_Z: u8 = 0x1a;
 
@@ -63,7 +65,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Encoding::Utf16Le => UTF_16LE,
         Encoding::Utf16Be => UTF_16BE,
         Encoding::Bytes => {
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+            let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
             let bytes = bytes.strip_suffix(&[CTRL_Z]).unwrap_or(bytes);
             return str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from);
         }

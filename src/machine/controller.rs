@@ -1,12 +1,14 @@
 //! What a block of any dialect can do to the control's state, and to the step that is being made.
 
 use super::arc::Arc;
+use super::cause::Cause;
 use super::control::Profile;
 use super::damage::LARGEST_VALUE;
 use super::flow::{Guard, Hindsight};
-use super::moves::{Move, Position};
+use super::moves::Move;
+use super::position::Position;
 use super::state::{Modes, State};
-use super::step::{Action, Cause, Step, ToolId, Tracking, Words};
+use super::step::{Action, Step, ToolId, Tracking, Words};
 use super::variables::Variables;
 use crate::gcode::Span;
 use crate::job::{Job, Units};

@@ -1,6 +1,6 @@
 //! The shifts and rotations that a program lays over its work offset.
 
-use super::moves::{Position, linear};
+use super::position::{Position, linear};
 use nalgebra::{Isometry3, Point3, Translation3, UnitQuaternion, Vector3};
 
 /// A rotation by `degrees` about X, Y or Z, numbered from 0.

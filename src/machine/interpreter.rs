@@ -1,14 +1,14 @@
 //! Turns lines into steps. What a block means is left to its dialect; this file keeps the state
 //! across blocks, and makes unknown whatever a skipped or repeated block may have changed.
 
+use super::cause::Cause;
 use super::control::Profile;
-pub use super::controller::Conventions;
-use super::controller::Machine;
+use super::controller::{Conventions, Machine};
 use super::damage::{Fault, Inspector, Line};
 use super::flow::Hindsight;
 use super::klartext::Klartext;
 use super::state::{Modes, State};
-use super::step::{Action, Cause, Setup, Step, ToolId, Words};
+use super::step::{Action, Setup, Step, ToolId, Words};
 use super::{iso, klartext, plain};
 use crate::gcode::edit::Layout;
 use crate::gcode::lines::MAX_LINE;

@@ -1,6 +1,6 @@
 //! From a move's axis positions to the tool's tip and axis in the part's frame.
 
-use super::moves::{Position, ROTARY_NAMES, linear, rotary};
+use super::position::{Position, ROTARY_NAMES, linear, rotary};
 use super::step::{Setup, Tracking};
 use nalgebra::{Point3, Vector3};
 

@@ -4,10 +4,10 @@
 //! A number that cannot be known is NaN, so that whatever is worked out from it is unknown too.
 
 pub mod arc;
-mod cause;
+pub mod cause;
 pub mod codes;
 pub mod control;
-mod controller;
+pub mod controller;
 mod damage;
 pub mod detect;
 pub mod flow;
@@ -18,7 +18,7 @@ pub mod kinematics;
 mod klartext;
 pub mod moves;
 mod plain;
-mod position;
+pub mod position;
 mod reversal;
 mod siemens;
 pub mod spindle;

@@ -2,7 +2,7 @@
 
 use super::arc::Arc;
 use super::cause::Cause;
-pub use super::position::{Position, ROTARY_NAMES, linear, rotary};
+use super::position::{Position, linear};
 use nalgebra::Vector3;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +20,7 @@ pub struct Move {
 impl Move {
     #[inline]
     pub fn is_known(&self) -> bool {
-        (self.from.iter().sum::<f64>() + self.to.iter().sum::<f64>()).is_finite()
+        (0..self.to.len()).fold(true, |known, axis| known & (self.from[axis] + self.to[axis]).is_finite())
     }
 
     /// The position at `t` in 0..=1.

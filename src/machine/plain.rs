@@ -3,8 +3,7 @@
 
 use super::codes::Code;
 use super::controller::Machine;
-use super::damage::LARGEST_VALUE;
-use super::damage::LONGEST_MOVE;
+use super::damage::{LARGEST_VALUE, LONGEST_MOVE};
 use super::moves::Move;
 use super::state::Motion;
 use super::step::{Action, FeedMode, Step, Tracking, Words};

@@ -1,10 +1,11 @@
 //! The parts of a word-address block that have names: assignments, and Siemens's commands, frames,
 //! vectors and CYCLE800.
 
+use super::cause::Cause;
 use super::controller::Machine;
 use super::frame::{shift, turn, turns};
 use super::state::Veil;
-use super::step::{Action, Cause, ToolId, Tracking, Words};
+use super::step::{Action, ToolId, Tracking, Words};
 use super::variables::Place;
 use crate::gcode::expression::{Expression, Variable};
 use crate::gcode::{Block, Item};

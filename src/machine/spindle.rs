@@ -29,6 +29,9 @@ impl Spindle {
         }
         self.starting &= step.feed_move().is_none();
         let start = self.rpm;
+        if start == running.speed {
+            return [start; 2];
+        }
         self.rpm = running.speed.min(start + self.rates[0] * seconds).max(start - self.rates[1] * seconds);
         [start.min(self.rpm), start.max(self.rpm)]
     }

@@ -1,9 +1,10 @@
 //! The control's modal state, and what becomes of it when a block may or may not have run.
 
 use super::arc::Plane;
+use super::cause::Cause;
 use super::frame::{Frames, shift};
-use super::moves::Position;
-use super::step::{Cause, FeedMode, Setup, ToolId, Tracking};
+use super::position::Position;
+use super::step::{FeedMode, Setup, ToolId, Tracking};
 use crate::job::MM_PER_INCH;
 use nalgebra::Vector3;
 use std::sync::Arc;

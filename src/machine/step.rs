@@ -1,6 +1,6 @@
 //! What the interpreter says of each line. A step knows no dialect.
 
-pub use super::cause::Cause;
+use super::cause::Cause;
 use super::moves::Move;
 use crate::gcode::edit::Layout;
 use crate::job::MM_PER_INCH;

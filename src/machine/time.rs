@@ -2,9 +2,11 @@
 //! rate, rotary feed rules, dwells and the cost of S words. Speeds here are in mm/s.
 
 use super::control::{Profile, RotaryFeed};
-use super::moves::{Move, linear, rotary};
+use super::moves::Move;
+use super::position::{linear, rotary};
 use super::reversal::Reversals;
 use super::step::{Action, FeedMode, Setup, Step, ToolId, Tracking};
+use crate::compare::{higher, lower};
 use crate::job::Job;
 use nalgebra::{Vector3, Vector6};
 
@@ -62,12 +64,27 @@ impl Figures {
         if self.waits { ((to - from) / self.spindle_rates[0]).max((from - to) / self.spindle_rates[1]) } else { 0.0 }
     }
 
+    /// The most speed in a corner whose turn has this `cosine`, or `top_speed` if the corner allows that.
+    /// It is taken on the circle that cuts it by the tolerance: with h the cosine of half the turn,
+    /// v² = a·tolerance·h / (1 − h).
+    #[inline(always)]
+    fn corner_speed(&self, cosine: f64, top_speed: f64) -> f64 {
+        let (grip, top_squared, h_squared) =
+            (self.accel * self.corner_tolerance, top_speed * top_speed, lower(1.0, (1.0 + cosine) / 2.0));
+        // Most corners are slight, which shows without a root.
+        if h_squared * (grip + top_squared).powi(2) > top_squared.powi(2) {
+            return top_speed;
+        }
+        let h = h_squared.max(0.0).sqrt().min(1.0 - 1e-12);
+        (grip * h / (1.0 - h)).sqrt()
+    }
+
     /// The seconds that a step takes at the very least, at `speed` and `feed`; zero where unknown.
     #[inline(always)]
     pub fn least_time(&self, step: &Step, setup: &Setup, leg: &Leg, speed: f64, feed: f64) -> f64 {
         match &step.action {
             Action::Move(path) if path.rapid => path.length() / self.fastest_rapid,
-            Action::Move(_) => (leg.length / leg.feed_speed(setup, speed, feed)).clamp(0.0, f64::MAX).max(0.0),
+            Action::Move(_) => lower(f64::MAX, higher(0.0, leg.length / leg.feed_speed(setup, speed, feed))),
             Action::Dwell(seconds) => *seconds,
             _ => 0.0,
         }
@@ -157,11 +174,8 @@ impl Route {
             }
             None => (heading(linear(&travel)), heading(linear(&travel))),
         };
-        // The corner is taken on the circle that cuts it by the tolerance: with h the cosine of half
-        // the turn, v² = a·tolerance·h / (1 − h).
         let cosine = start.dot(&self.heading);
-        let half = (1.0f64.midpoint(cosine)).max(0.0).sqrt().min(1.0 - 1e-12);
-        let entry_speed = (figures.accel * figures.corner_tolerance * half / (1.0 - half)).sqrt();
+        let entry_speed = figures.corner_speed(cosine, top_speed);
         let turns_back = self
             .reversals
             .as_mut()
@@ -228,7 +242,7 @@ impl Clock {
             Action::Move(_) if leg.length == 0.0 => {}
             Action::Move(path) if path.rapid => self.push(leg, leg.top_speed),
             Action::Move(_) => match leg.feed_speed(setup, running.speed, running.feed) {
-                speed if speed > 0.0 => self.push(leg, speed.min(leg.top_speed)),
+                speed if speed > 0.0 => self.push(leg, lower(speed, leg.top_speed)),
                 _ => self.untimed += 1,
             },
             action => self.stand(action, setup),
@@ -265,7 +279,7 @@ impl Clock {
 
     #[inline(always)]
     fn push(&mut self, leg: &Leg, speed: f64) {
-        let entry = leg.entry_speed.min(speed).min(self.last_speed);
+        let entry = lower(lower(self.last_speed, speed), leg.entry_speed);
         self.waiting.push(Waiting { length: leg.length, speed, entry: entry * entry });
         self.last_speed = speed;
         if self.waiting.len() == LOOK_AHEAD {
@@ -285,11 +299,11 @@ impl Clock {
         let mut most = 0.0;
         for (waiting, exit) in self.waiting.iter().zip(&mut self.exits).rev() {
             *exit = most;
-            most = waiting.entry.min(most + 2.0 * accel * waiting.length);
+            most = lower(waiting.entry, most + 2.0 * accel * waiting.length);
         }
         for (waiting, exit) in self.waiting[..count].iter().zip(&self.exits) {
             let (entry, gain, cruise) = (most, 2.0 * accel * waiting.length, waiting.speed * waiting.speed);
-            most = exit.min(entry + gain);
+            most = lower(*exit, entry + gain);
             self.seconds += if entry == cruise && most == cruise {
                 waiting.length / waiting.speed
             } else {

@@ -3,13 +3,13 @@
 use super::batch::Usage;
 use super::fit::{Fit, Verdict};
 use super::suspects::Scene;
-use crate::machine::step::{Cause, FeedMode, Setup, Step};
+use crate::machine::cause::Cause;
+use crate::machine::step::{FeedMode, Setup, Step};
 use crate::machine::time::Leg;
 use crate::speed::site::{Order, Site};
-use crate::speed::wish::nominal_speed;
-use crate::summary::{Left, Range, Wear};
+use crate::summary::{Left, Speeds, Wear};
+use crate::tools::Ball;
 use std::collections::BTreeMap;
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 /// How often something happened, where first, and where worst.
@@ -41,19 +41,15 @@ pub struct Account {
     pub changed: u64,
     pub left: BTreeMap<Cause, Left>,
     pub seconds: [f64; 2],
-    pub programmed_rpm: Range,
-    /// In mm/min.
-    pub programmed_feed: Range,
-    /// These four are over the moves in contact.
-    pub rpm: Range,
-    pub wanted_cutting_speed: Range,
-    pub cutting_speed: Range,
-    pub feed_per_revolution: Range,
+    pub speeds: Speeds,
     pub fit: Fit,
     pub wear: Option<Wear>,
     pub gouges: Worst,
     /// How many times the speed at the full diameter the cuts get, where that is over twice.
     pub doubled: Worst,
+    /// The ball's circumference in m, and its [`Ball::nominal_speed`].
+    circle: f64,
+    nominal: Option<f64>,
 }
 
 impl Account {
@@ -68,23 +64,20 @@ impl Account {
     }
 
     pub fn new(usage: &Arc<Usage>) -> Self {
-        let none = Range::default();
+        let ball = usage.identity.ball.as_ref().ok();
         Self {
             usage: usage.clone(),
             moves: 0,
             changed: 0,
             left: BTreeMap::new(),
             seconds: [0.0; 2],
-            programmed_rpm: none,
-            programmed_feed: none,
-            rpm: none,
-            wanted_cutting_speed: none,
-            cutting_speed: none,
-            feed_per_revolution: none,
+            speeds: Speeds::default(),
             fit: Fit::default(),
             wear: None,
             gouges: Worst::default(),
             doubled: Worst::default(),
+            circle: ball.map_or(0.0, Ball::circumference),
+            nominal: ball.and_then(Ball::nominal_speed),
         }
     }
 
@@ -92,12 +85,12 @@ impl Account {
     #[inline]
     pub fn hold(&mut self, step: &Step, setup: &Setup, leg: &Leg, site: &Site, order: &Order, share: f64) {
         let Ok((ball, _)) = &self.usage.cutting else { return };
-        let (circle, nominal) = (PI * ball.diameter / 1000.0, nominal_speed(ball, step.speed));
-        self.rpm.add(order.speed);
-        self.wanted_cutting_speed.add(circle * nominal);
-        self.cutting_speed.add(circle * share * order.speed);
+        let (circle, nominal) = (self.circle, self.nominal.unwrap_or(step.speed));
+        self.speeds.rpm.add(order.speed);
+        self.speeds.wanted_cutting_speed.add(circle * nominal);
+        self.speeds.cutting_speed.add(circle * share * order.speed);
         if leg.length > 0.0 {
-            self.feed_per_revolution.add(
+            self.speeds.feed_per_revolution.add(
                 site.wish.chip * if setup.feed_mode == FeedMode::InverseTime { leg.length } else { setup.feed_unit },
             );
         }

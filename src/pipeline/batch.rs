@@ -3,7 +3,8 @@
 use super::bed::{Bed, Ground};
 use crate::error::Result;
 use crate::job::Constants;
-use crate::machine::step::{Cause, Setup, Step, ToolId};
+use crate::machine::cause::Cause;
+use crate::machine::step::{Setup, Step, ToolId};
 use crate::machine::time::Leg;
 use crate::speed::site::{Order, Site};
 use crate::tools::{Ball, Identity};

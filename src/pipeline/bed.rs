@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::job::{Job, Placement};
 use crate::machine::kinematics::Kinematics;
-use crate::machine::moves::ROTARY_NAMES;
+use crate::machine::position::ROTARY_NAMES;
 use crate::surface::cloud::Cloud;
 use crate::surface::index::Index;
 use crate::surface::model;

@@ -1,19 +1,22 @@
 //! The parallel stage: each step gets its reading on the part, and becomes a site for the plan.
 
 use super::batch::{Batch, Context, Pass, Reading, Seat, Stage};
+use super::bed::Ground;
 use super::split::is_piece;
 use super::touch::{Course, Feeler, Rig};
 use crate::error::Error;
 use crate::gcode::edit::Layout;
 use crate::gcode::{Grammar, Span};
+use crate::machine::cause::Cause;
 use crate::machine::control::Profile;
-use crate::machine::moves::{Move, rotary};
-use crate::machine::step::{Action, Cause, Setup, Step, Tracking, Words};
+use crate::machine::moves::Move;
+use crate::machine::position::rotary;
+use crate::machine::step::{Action, Setup, Step, Tracking, Words};
 use crate::machine::time::Leg;
-use crate::prefetch;
 use crate::speed::Rules;
 use crate::speed::site::{Role, Site, Wish};
-use crate::speed::wish::{Cut, stop_cost};
+use crate::speed::wish::{Cut, LastTerms, stop_cost};
+use crate::{prefetch, simd};
 
 /// The most characters that the value of an S, and of an F, may come to.
 const SPEED_WIDTH: usize = 6;
@@ -34,16 +37,18 @@ impl<'a> Contacts<'a> {
     }
 
     /// Gives every step of `batch` its reading and its site.
+    #[inline(always)]
     pub fn read(&mut self, batch: &mut Batch) {
         let Batch { steps, contexts, legs, readings, sites, .. } = batch;
         while let Some(first) = steps.get(sites.len()) {
             let context = &contexts[first.setup as usize];
             self.sample(&steps[sites.len()..], self.rig(context));
+            let mut terms = LastTerms::default();
             for ((step, leg), course) in steps[sites.len()..].iter_mut().zip(&legs[sites.len()..]).zip(&self.courses) {
                 if !self.has_room(&step.layout) {
                     step.open = Words::NEITHER;
                 }
-                let (reading, site) = self.site(step, leg, context, course);
+                let (reading, site) = self.site(step, leg, context, course, &mut terms);
                 prefetch::after(leg);
                 readings.push(reading);
                 sites.push(site);
@@ -59,6 +64,7 @@ impl<'a> Contacts<'a> {
     }
 
     /// Finds the courses of the first few `steps`, as far as they share `rig`, and feels them.
+    #[inline(always)]
     fn sample(&mut self, steps: &[Step], rig: Result<Rig<'_>, Cause>) {
         self.feeler.forget();
         self.courses.clear();
@@ -67,18 +73,20 @@ impl<'a> Contacts<'a> {
             Ok(rig) => rig,
             Err(cause) => return self.courses.extend(shared.map(|_| Err(cause))),
         };
-        // Of the pieces of the present block, how many there are and how many have been done.
-        let (mut pieces, mut done) = (0.0, 0.0);
+        // Of the pieces of the present block, how many there are and how many have been done. Only the
+        // path's own slopes are found by that.
+        let (mut pieces, mut done) = (0, 0);
         for (at, step) in shared {
             prefetch::after(step);
-            if done == pieces {
-                if self.feeler.is_full() {
-                    break;
+            if done == pieces && self.feeler.is_full() {
+                break;
+            } else if matches!(rig.ground, Ground::Path(_)) {
+                if done == pieces {
+                    (pieces, done) = (1 + steps[at..].iter().take_while(|step| is_piece(step)).count(), 0);
                 }
-                (pieces, done) = (1.0 + steps[at..].iter().take_while(|step| is_piece(step)).count() as f64, 0.0);
+                rig.clock = [done, done + 1].map(|done| step.line as f64 + done as f64 / pieces as f64);
+                done += 1;
             }
-            let shares = if pieces == 1.0 { [0.0, 1.0] } else { [done / pieces, (done + 1.0) / pieces] };
-            (rig.clock, done) = (shares.map(|share| step.line as f64 + share), done + 1.0);
             self.courses.push(match step.feed_move() {
                 Some(Move { doubt: Some(cause), .. }) => Err(*cause),
                 Some(path) if path.is_known() => self.feeler.sample(path, &rig),
@@ -99,7 +107,14 @@ impl<'a> Contacts<'a> {
     }
 
     #[inline(always)]
-    fn site(&self, step: &Step, leg: &Leg, context: &Context, course: &Result<Course, Cause>) -> (Reading, Site) {
+    fn site(
+        &self,
+        step: &Step,
+        leg: &Leg,
+        context: &Context,
+        course: &Result<Course, Cause>,
+        terms: &mut LastTerms,
+    ) -> (Reading, Site) {
         let (figures, setup) = (&self.rules.figures, &context.setup);
         let Step { sets, open, inherits, ends, speed, feed, .. } = *step;
         let seconds = figures.least_time(step, setup, leg, speed, feed);
@@ -112,7 +127,7 @@ impl<'a> Contacts<'a> {
             Action::Blind(cause) => site.fix(*cause),
             Action::Move(path) if path.rapid => site.role = Role::Rapid,
             Action::Move(path) => {
-                match course.and_then(|course| self.cut(step, leg, context, &reading, course.travel)) {
+                match course.and_then(|course| self.cut(step, leg, context, &reading, course.travel, terms)) {
                     Ok(wish) => (site.role, site.wish) = (Role::Cut, wish),
                     Err(cause) => site.fix(cause),
                 }
@@ -130,7 +145,15 @@ impl<'a> Contacts<'a> {
     }
 
     #[inline(always)]
-    fn cut(&self, step: &Step, leg: &Leg, context: &Context, reading: &Reading, travel: f64) -> Result<Wish, Cause> {
+    fn cut(
+        &self,
+        step: &Step,
+        leg: &Leg,
+        context: &Context,
+        reading: &Reading,
+        travel: f64,
+        terms: &mut LastTerms,
+    ) -> Result<Wish, Cause> {
         let (Some(path), Some(ball), setup) = (step.feed_move(), context.ball(), &context.setup) else {
             return Err(Cause::UnknownTool);
         };
@@ -148,7 +171,7 @@ impl<'a> Contacts<'a> {
                     travel,
                     turns: rotary(&path.from) != rotary(&path.to),
                 };
-                Ok(cut.wish(self.rules, self.profile.max_inverse_time))
+                Ok(cut.wish(self.rules, self.profile.max_inverse_time, terms))
             }
         }
     }
@@ -162,7 +185,10 @@ fn is_along_z(path: &Move, setup: &Setup) -> bool {
 
 impl Stage for Contacts<'_> {
     fn take(&mut self, mut batch: Batch, pass: Pass<'_>) -> Result<(), Error> {
-        self.read(&mut batch);
+        simd::at_best(
+            #[inline(always)]
+            || self.read(&mut batch),
+        );
         pass(batch)
     }
 }

@@ -3,16 +3,15 @@
 use super::batch::Batch;
 use super::head::Head;
 use super::split;
+use crate::compare::same;
 use crate::error::{Error, Result};
 use crate::gcode::Grammar;
 use crate::gcode::edit::{Edit, Layout, block_number, write_number};
-use crate::machine::moves::Position;
+use crate::machine::position::Position;
 use crate::machine::step::{Setup, Step, Words};
 use crate::prefetch;
-use crate::speed::same;
 use crate::speed::site::Order;
-
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+use crate::text::BYTE_ORDER_MARK;
 
 /// The pieces of a divided block that share one S and F and are not yet written.
 #[derive(Clone, Copy)]

@@ -14,7 +14,7 @@ use super::wear;
 use crate::draft::Draft;
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::report::Trial;
 use crate::summary::{Inspection, Summary};
 use std::path::Path;

@@ -6,8 +6,9 @@ use super::head::Head;
 use super::tally::Tally;
 use crate::error::Error;
 use crate::job::{Job, Units};
-use crate::machine::moves::ROTARY_NAMES;
-use crate::machine::step::{Cause, ToolId};
+use crate::machine::cause::Cause;
+use crate::machine::position::ROTARY_NAMES;
+use crate::machine::step::ToolId;
 use crate::speed::Rules;
 use crate::summary::{Alignment, FitSummary, Left, Level, Peak, Summary, ToolSummary, figure};
 use std::collections::BTreeMap;
@@ -183,12 +184,7 @@ impl Findings {
             left: account.left.values().copied().collect(),
             seconds_before: account.seconds[0],
             seconds_after: account.seconds[1],
-            programmed_rpm: account.programmed_rpm,
-            programmed_feed: account.programmed_feed,
-            rpm: account.rpm,
-            wanted_cutting_speed: account.wanted_cutting_speed,
-            cutting_speed: account.cutting_speed,
-            feed_per_revolution: account.feed_per_revolution,
+            speeds: account.speeds,
             life_used: account.wear,
             fit: (fit.tested() > 0).then(|| FitSummary {
                 rides: matches!(verdict, Verdict::Rides(_)),

@@ -3,8 +3,9 @@
 use super::batch::{Reading, Seat};
 use super::plan::is_buried;
 use super::suspects::{Sample, Scene};
+use crate::machine::cause::Cause;
 use crate::machine::moves::Move;
-use crate::machine::step::{Cause, Setup};
+use crate::machine::step::Setup;
 
 /// At most this many moves, evenly spread, are kept to look for the cause of a poor fit.
 const SAMPLES: usize = 512;
@@ -44,7 +45,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, path: &Move, setup: &Setup, reading: &Reading, cause: Option<Cause>) {
         if reading.upright {
             return;

@@ -2,8 +2,8 @@
 //! bears on, so a program is read until a reading teaches nothing new.
 
 use crate::error::{Error, Result};
+use crate::machine::cause::Cause;
 use crate::machine::flow::Hindsight;
-use crate::machine::step::Cause;
 use std::collections::BTreeMap;
 
 /// Each reading but the last teaches something about loops, and real programs need two.

@@ -6,7 +6,7 @@
 
 use super::batch::{Batch, Pass, Reading, Seat, Stage};
 use crate::error::Result;
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::prefetch;
 use crate::speed::site::{Order, Role, Site};
 use crate::speed::{Planner, Rules};

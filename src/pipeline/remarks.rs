@@ -4,7 +4,7 @@ use super::account::Account;
 use super::findings::Findings;
 use super::fit::Verdict;
 use crate::job::{Changes, Job};
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::summary::figure;
 use crate::tools::Source;
 
@@ -67,7 +67,7 @@ impl Findings {
                     format!("{title} gouges the part by {depth} mm{}", if gouges.count > 1 { &others } else { "" }),
                 );
             }
-            let no_speed = account.left.get(&Cause::UnknownSpeed).filter(|_| account.programmed_rpm.max <= 0.0);
+            let no_speed = account.left.get(&Cause::UnknownSpeed).filter(|_| account.speeds.programmed_rpm.max <= 0.0);
             if let Some(left) = no_speed {
                 warn(
                     left.first_line,
@@ -86,7 +86,7 @@ impl Findings {
             if let Some(left) = account.left.get(&Cause::UnknownAxis) {
                 warn(left.first_line, self.missing_axis());
             }
-            match account.programmed_feed.max {
+            match account.speeds.programmed_feed.max {
                 feed if (0.0..REAL_FEEDS[0]).contains(&feed) => warn(
                     line,
                     format!(
@@ -101,8 +101,8 @@ impl Findings {
                 _ => {}
             }
             let limits = [
-                (account.programmed_rpm, job.max_rpm, "S", "--max-rpm"),
-                (account.programmed_feed, job.max_feed, "a feed of", "--max-feed"),
+                (account.speeds.programmed_rpm, job.max_rpm, "S", "--max-rpm"),
+                (account.speeds.programmed_feed, job.max_feed, "a feed of", "--max-feed"),
             ];
             for (range, limit, word, flag) in limits {
                 if limit.is_some_and(|limit| range.max > limit * (1.0 + 1e-9)) && !account.left.is_empty() {
@@ -169,7 +169,7 @@ impl Findings {
                     .to_owned(),
             );
         }
-        let is_held = |account: &Account| !account.rpm.is_empty() || account.left.contains_key(&Cause::NoGain);
+        let is_held = |account: &Account| !account.speeds.rpm.is_empty() || account.left.contains_key(&Cause::NoGain);
         let [all, in_long_blocks] = self.tally.held_back.map(|lost| lost > WORTH_A_HINT * self.tally.seconds()[1]);
         let by_pass = self.rules.changes == Changes::BetweenPasses;
         if by_pass && accounts.iter().any(is_held) && accounts.iter().all(|account| account.changed == 0) {

@@ -16,6 +16,7 @@ use super::tally::Tally;
 use crate::error::Result;
 use crate::machine::flow::Hindsight;
 use crate::machine::time::Route;
+use crate::simd;
 use crate::speed::Rules;
 
 /// No output goes down a pipe before this many bytes have come in, so that a small program is
@@ -81,7 +82,10 @@ pub fn once(
         Plan::new(&rules),
         |batch| {
             text.clear();
-            tally.add(batch);
+            simd::at_best(
+                #[inline(always)]
+                || tally.add(batch),
+            );
             editor.edit(batch, &mut text)?;
             watch(batch)?;
             sink.write(&head.encoding.encode(&text), gate.is_open(batch, &tally, tolerance))

@@ -7,10 +7,12 @@ use super::input::Replay;
 use super::lessons::Lessons;
 use super::read::Reader;
 use super::shop::Shop;
-use super::touch::{MOST_SAMPLES, Rig, centre};
+use super::touch::{MOST_KEPT, Rig, centre};
 use crate::error::{Error, Result};
-use crate::machine::moves::{Move, rotary};
-use crate::machine::step::{Action, Cause};
+use crate::machine::cause::Cause;
+use crate::machine::moves::Move;
+use crate::machine::position::rotary;
+use crate::machine::step::Action;
 use crate::surface::trail::{Slopes, Survey, Trail};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -119,7 +121,7 @@ fn is_followed(path: &Move) -> bool {
 /// Adds a move to its trail, a curved one in pieces. `None` if it cannot be followed.
 fn trace(path: &Move, rig: &Rig<'_>, trail: &mut Trail) -> Option<()> {
     let is_straight = path.arc.is_none() && rotary(&path.from) == rotary(&path.to);
-    let pieces = if is_straight { 1.0 } else { Some(rig.pieces(path, 0.0)).filter(|count| *count <= MOST_SAMPLES)? };
+    let pieces = if is_straight { 1.0 } else { Some(rig.pieces(path, 0.0)).filter(|count| *count <= MOST_KEPT)? };
     let first = u32::from(!trail.is_lifted());
     for t in (first..=pieces as u32).map(|at| f64::from(at) / pieces) {
         let pose = rig.kinematics.pose(&if t == 1.0 { path.to } else { path.at(t) }, rig.setup)?;

@@ -4,12 +4,14 @@ use super::account::{Account, Worst};
 use super::batch::{Batch, Seat, Usage};
 use super::split::is_piece;
 use super::wear;
-use crate::machine::moves::{Move, ROTARY_NAMES};
+use crate::compare::same;
+use crate::machine::cause::Cause;
+use crate::machine::moves::Move;
+use crate::machine::position::ROTARY_NAMES;
 use crate::machine::spindle::Spindle;
-use crate::machine::step::{Action, Cause, FeedMode, Setup, Step, Tracking};
+use crate::machine::step::{Action, FeedMode, Setup, Step, Tracking};
 use crate::machine::time::{Clock, Figures, Running};
 use crate::prefetch;
-use crate::speed::same;
 use crate::speed::site::{Order, Role, Site};
 use crate::summary::Left;
 use std::sync::Arc;
@@ -75,6 +77,7 @@ impl Tally {
         }
     }
 
+    #[inline(always)]
     pub fn add(&mut self, batch: &Batch) {
         for (at, step) in batch.steps.iter().enumerate() {
             let (context, leg, site, order) =
@@ -111,8 +114,8 @@ impl Tally {
                 if f64::from(reading.depth) > self.tolerance && reading.seat != Seat::Untested {
                     account.gouges.add(step.line, reading.depth.into());
                 }
-                account.programmed_rpm.add(step.speed);
-                account.programmed_feed.add(60.0 * leg.feed_speed(setup, step.speed, step.feed));
+                account.speeds.programmed_rpm.add(step.speed);
+                account.speeds.programmed_feed.add(60.0 * leg.feed_speed(setup, step.speed, step.feed));
                 if order.cause.is_none() {
                     account.hold(step, setup, leg, site, order, reading.share);
                     self.note_peaks(step, site, order, turning);
@@ -126,9 +129,9 @@ impl Tally {
             } else if order.cause == Some(Cause::Cycle) {
                 let account = &mut self.accounts[current];
                 self.inch |= setup.inch;
-                account.programmed_rpm.add(step.speed);
+                account.speeds.programmed_rpm.add(step.speed);
                 if setup.feed_mode != FeedMode::InverseTime {
-                    account.programmed_feed.add(60.0 * leg.feed_speed(setup, step.speed, step.feed));
+                    account.speeds.programmed_feed.add(60.0 * leg.feed_speed(setup, step.speed, step.feed));
                 }
             }
             if matches!(site.role, Role::Cut | Role::Fixed) {

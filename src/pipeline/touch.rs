@@ -2,14 +2,17 @@
 
 use super::batch::{Reading, Seat};
 use super::bed::Ground;
+use crate::machine::cause::Cause;
 use crate::machine::kinematics::{Kinematics, Pose};
-use crate::machine::moves::{Move, Position, rotary};
-use crate::machine::step::{Cause, Setup, Tracking};
+use crate::machine::moves::Move;
+use crate::machine::position::{Position, rotary};
+use crate::machine::step::{Setup, Tracking};
 use crate::surface::index::{Search, Stance};
 use crate::surface::placed::{Lean, PathScratch};
 use crate::surface::seating::BEHIND;
 use crate::tools::Ball;
 use nalgebra::Vector3;
+use std::ops::Range;
 
 /// A ball whose centre is within this of its radius plus the stock from the surface is in contact, in mm.
 pub const CONTACT: f64 = 0.5;
@@ -20,8 +23,10 @@ const CLOSEST: f64 = 0.05;
 /// The most degrees of an arc, and of a rotary axis, between samples.
 const ARC_STEP: f64 = 5.0;
 const ROTARY_STEP: f64 = 2.0;
-/// A move that needs more samples runs as programmed. That is 5 m with the smallest ball.
-pub const MOST_SAMPLES: f64 = 100_000.0;
+/// The samples of a move are kept up to this many, which is 5 m with the smallest ball. A longer one
+/// is followed only while it is in contact, and beyond the second limit it runs as programmed.
+pub const MOST_KEPT: f64 = 100_000.0;
+const MOST_SAMPLES: f64 = 10_000_000.0;
 
 /// Samples are felt in lots that stay in the processor's cache.
 const HELD_SAMPLES: usize = 256;
@@ -38,6 +43,17 @@ struct Touch {
 
 impl Touch {
     const OFF: Self = Self { seat: Seat::Off, share: 1.0, depth: 0.0, row: usize::MAX };
+
+    /// The worse of two in every respect.
+    #[inline(always)]
+    fn or(self, other: &Self) -> Self {
+        Self {
+            seat: self.seat.max(other.seat),
+            share: self.share.max(other.share),
+            depth: self.depth.max(other.depth),
+            ..self
+        }
+    }
 }
 
 /// A move that has been sampled.
@@ -45,7 +61,6 @@ impl Touch {
 pub struct Course {
     /// The first and the last in the feeler's lists.
     samples: [usize; 2],
-    too_long: bool,
     /// How far the ball goes over the part, in mm.
     pub travel: f64,
 }
@@ -142,28 +157,59 @@ impl Feeler {
             self.keep(rig.sample(path, &path.from, 0.0)?);
         }
         let (first, (end, touch)) = (self.stances.len() - 1, rig.sample(path, &path.to, 1.0)?);
-        let mut travel = (end.centre - self.stances[first].centre).norm();
+        let chord_squared = (end.centre - self.stances[first].centre).norm_squared();
+        let mut travel = chord_squared.sqrt();
         // Two points that follow each other in a normals file are one of CAM's own moves.
         let is_next = |end: Touch| self.touches[first].row.abs_diff(end.row) == 1;
         let vouched = matches!(rig.ground, Ground::Cloud(_)) && touch.is_some_and(is_next) && path.arc.is_none();
-        let count = if vouched || rig.is_short(path, travel) { 1.0 } else { rig.pieces(path, travel) };
-        if count > 1.0 && count <= MOST_SAMPLES {
-            travel = self.sample_between(path, count, &end, rig)?;
+        let count = if vouched || rig.is_short(path, chord_squared) { 1.0 } else { rig.pieces(path, travel) };
+        if count > MOST_KEPT {
+            travel = self.sample_far(path, count, &end, rig)?;
+        } else if count > 1.0 {
+            travel = self.sample_between(path, 1..count as u32, count, rig)? + self.gap_to(&end);
         }
         self.keep((end, touch));
         self.last = Some(path.to);
-        Ok(Course { samples: [first, self.stances.len() - 1], too_long: count > MOST_SAMPLES, travel })
+        Ok(Course { samples: [first, self.stances.len() - 1], travel })
     }
 
-    /// Samples the inner points of a move in `count` pieces, and gives the length of the way through them.
-    fn sample_between(&mut self, path: &Move, count: f64, end: &Stance, rig: &Rig<'_>) -> Result<f64, Cause> {
-        let (mut travel, mut before) = (0.0, self.stances[self.stances.len() - 1].centre);
-        for t in (1..count as u32).map(|at| f64::from(at) / count) {
+    /// Samples some `points` of a move in `count` pieces, and gives the length of the way through them.
+    fn sample_between(&mut self, path: &Move, points: Range<u32>, count: f64, rig: &Rig<'_>) -> Result<f64, Cause> {
+        let mut travel = 0.0;
+        for t in points.map(|at| f64::from(at) / count) {
             let (stance, touch) = rig.sample(path, &path.at(t), t)?;
-            (travel, before) = (travel + (stance.centre - before).norm(), stance.centre);
+            travel += self.gap_to(&stance);
             self.keep((stance, touch));
         }
-        Ok(travel + (end.centre - before).norm())
+        Ok(travel)
+    }
+
+    /// Samples the inner points of a long move lot by lot, keeping one that stands for them all. Gives the
+    /// length of the way to the `end`.
+    #[cold]
+    fn sample_far(&mut self, path: &Move, count: f64, end: &Stance, rig: &Rig<'_>) -> Result<f64, Cause> {
+        self.feel(rig);
+        let (kept, mut travel) = (self.stances.len(), 0.0);
+        self.keep((
+            self.stances[kept - 1],
+            Some(if count <= MOST_SAMPLES { self.touches[kept - 1] } else { Touch::OFF }),
+        ));
+        for start in (1..count as u32).step_by(HELD_SAMPLES) {
+            if self.touches[kept].seat > Seat::Loose {
+                break;
+            }
+            travel += self.sample_between(path, start..(start + HELD_SAMPLES as u32).min(count as u32), count, rig)?;
+            self.feel(rig);
+            self.touches[kept] = self.touches[kept..].iter().fold(self.touches[kept], Touch::or);
+            self.touches.truncate(kept + 1);
+            self.stances.drain(kept..self.stances.len() - 1);
+        }
+        Ok(travel + self.gap_to(end))
+    }
+
+    /// From the last sample.
+    fn gap_to(&self, next: &Stance) -> f64 {
+        (next.centre - self.stances[self.stances.len() - 1].centre).norm()
     }
 
     #[inline(always)]
@@ -175,6 +221,7 @@ impl Feeler {
     }
 
     /// Holds the new samples against the mesh, all together.
+    #[inline(always)]
     pub fn feel(&mut self, rig: &Rig<'_>) {
         let Ground::Mesh(mesh) = rig.ground else { return };
         let (radius, stocks) = (rig.ball.diameter / 2.0, &rig.ball.stocks);
@@ -204,11 +251,8 @@ impl Feeler {
     #[inline(always)]
     pub fn reading(&self, course: &Course) -> Reading {
         let [first, last] = course.samples;
-        let Touch { mut seat, mut share, mut depth, .. } = self.touches[last];
-        for touch in &self.touches[first..last] {
-            (seat, share, depth) = (seat.max(touch.seat), share.max(touch.share), depth.max(touch.depth));
-        }
-        Reading { seat: if course.too_long { Seat::Off } else { seat }, share, depth: depth as f32, upright: false }
+        let Touch { seat, share, depth, .. } = self.touches[first..last].iter().fold(self.touches[last], Touch::or);
+        Reading { seat, share, depth: depth as f32, upright: false }
     }
 }
 
@@ -255,10 +299,11 @@ impl Rig<'_> {
 
     /// Whether [`Self::pieces`] would surely be one. The tip goes no farther than the centre, and the turn about it.
     #[inline(always)]
-    fn is_short(&self, path: &Move, chord: f64) -> bool {
+    fn is_short(&self, path: &Move, chord_squared: f64) -> bool {
         let degrees = (rotary(&path.to) - rotary(&path.from)).abs().sum();
         let turns_little = degrees <= if self.setup.tracking == Tracking::Vector { 0.0 } else { ROTARY_STEP };
-        path.arc.is_none() && turns_little && chord + self.ball.diameter / 2.0 * degrees.to_radians() <= self.spacing()
+        let room = self.spacing() - self.ball.diameter / 2.0 * degrees.to_radians();
+        path.arc.is_none() && turns_little && room > 0.0 && chord_squared < room * room
     }
 
     /// Into how many pieces the samples divide a move whose ends are `chord` apart on the part.

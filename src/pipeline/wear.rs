@@ -9,7 +9,6 @@ use crate::machine::step::ToolId;
 use crate::machine::time::Figures;
 use crate::summary::{Origin, Parameter, Summary, figure};
 use crate::tools::key;
-use std::f64::consts::PI;
 
 /// Counts the feed moves of the tools whose constants are known.
 pub fn add(accounts: &mut [Account], batch: &Batch, figures: &Figures) {
@@ -25,7 +24,7 @@ pub fn add(accounts: &mut [Account], batch: &Batch, figures: &Figures) {
         if !is_known && batch.sites[at].retracts {
             continue;
         }
-        let circle = PI * ball.diameter / 1000.0 * if is_known { reading.share } else { 1.0 };
+        let circle = ball.circumference() * if is_known { reading.share } else { 1.0 };
         let [before, after] = [(step.speed, step.feed), (order.speed, order.feed)].map(|(rpm, feed)| {
             let minutes = figures.least_time(step, &context.setup, &batch.legs[at], rpm, feed) / 60.0;
             let share = minutes * (circle * rpm / taylor.c).powf(-1.0 / taylor.g);

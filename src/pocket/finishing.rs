@@ -4,7 +4,7 @@ use super::link::LEEWAY;
 use super::offset::Offsets;
 use super::outline::Outline;
 use super::passes::Cutter;
-use super::plane::{Chain, Piece, length, nearest_along, reversed, stretch, tidy};
+use super::plane::{Chain, Piece, reversed, started_near, tidy};
 use super::route::{Area, Descent, Run, tour};
 use std::f64::consts::FRAC_PI_2;
 
@@ -46,7 +46,6 @@ fn with_leads(outline: &Outline, cutter: &Cutter, allowance: f64, path: &[Piece]
     let [onto, away, back] = LEAD_SIZES.into_iter().find_map(|size| {
         longest.iter().take(LEAD_TRIES).find_map(|piece| leads(piece, allowance + size * cutter.radius))
     })?;
-    let along = nearest_along(path, onto.to).0;
-    let path = [onto].into_iter().chain(stretch(path, [along, along + length(path)])).chain([away]).collect();
+    let path = [onto].into_iter().chain(started_near(path, onto.to)).chain([away]).collect();
     Some(Area { runs: vec![Run { descent: Descent::Open, path }], back: Some(vec![back]) })
 }

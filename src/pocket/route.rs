@@ -2,7 +2,7 @@
 
 use super::link::Floor;
 use super::passes::Pass;
-use super::plane::{Index, Piece, Point, bounds, length, nearest_along, reversed, stations, stretch};
+use super::plane::{Index, Piece, Point, bounds, length, nearest_along, reversed, started_near, stations};
 use kurbo::Rect;
 use std::f64::consts::TAU;
 
@@ -91,11 +91,6 @@ struct Router<'a> {
     at: Point,
 }
 
-/// A loop, started `along` from its own start.
-fn started(path: &[Piece], along: f64) -> Vec<Piece> {
-    stretch(path, [along, along + length(path)])
-}
-
 impl Router<'_> {
     /// The start of a pass that is nearest to the tool.
     fn start(&self, id: usize) -> Point {
@@ -111,7 +106,7 @@ impl Router<'_> {
     fn path_from(&self, id: usize, start: Point) -> Vec<Piece> {
         let pass = &self.passes[id];
         match pass.closed {
-            true => started(&pass.path, nearest_along(&pass.path, start).0),
+            true => started_near(&pass.path, start),
             false if start == pass.path[0].from => pass.path.clone(),
             false => reversed(&pass.path),
         }

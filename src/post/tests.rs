@@ -3,9 +3,10 @@
 use super::{Heading, program};
 use crate::job::{Control, Job, Shape, Tool};
 use crate::machine::control::Profile;
+use crate::machine::controller::Conventions;
 use crate::machine::detect;
 use crate::machine::flow::Hindsight;
-use crate::machine::interpreter::{Conventions, Interpreter};
+use crate::machine::interpreter::Interpreter;
 use crate::machine::moves::Move;
 use crate::machine::step::Action;
 use crate::pocket::plan::Operation;

@@ -3,9 +3,10 @@
 use super::Probe;
 use crate::job::{Control, Job, Units};
 use crate::machine::control::Profile;
+use crate::machine::controller::Conventions;
 use crate::machine::detect;
 use crate::machine::flow::Hindsight;
-use crate::machine::interpreter::{Conventions, Interpreter};
+use crate::machine::interpreter::Interpreter;
 use crate::machine::step::{Action, ToolId};
 
 #[test]

@@ -3,7 +3,7 @@
 //! Things are drawn in the order given. One with an empty label stays out of the legend. A value
 //! that its axis cannot show, such as NaN, leaves a gap.
 
-pub use super::axis::Axis;
+use super::axis::Axis;
 use super::axis::Scale;
 use std::collections::BTreeSet;
 

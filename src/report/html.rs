@@ -195,10 +195,10 @@ fn tool_table(summary: &Summary) -> String {
         row(&[
             text(&tool_name(tool)) + &described.map_or(String::new(), |words| format!("<small>{words}</small>")),
             format!("{} of {}", count(tool.moves_changed), count(tool.moves)),
-            range(&tool.programmed_rpm, 0),
-            range(&tool.rpm, 0),
-            range(&tool.wanted_cutting_speed, 1),
-            range(&tool.cutting_speed, 1),
+            range(&tool.speeds.programmed_rpm, 0),
+            range(&tool.speeds.rpm, 0),
+            range(&tool.speeds.wanted_cutting_speed, 1),
+            range(&tool.speeds.cutting_speed, 1),
             format!("{} → {}", duration(tool.seconds_before), duration(tool.seconds_after)),
         ])
     });

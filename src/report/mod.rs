@@ -3,7 +3,7 @@
 //!
 //! Each of the three drawings is thinned until it fits its share of [`MOST_BYTES`].
 
-mod axis;
+pub mod axis;
 pub mod chart;
 mod column;
 mod html;
@@ -17,7 +17,7 @@ mod track;
 pub use shell::Shell;
 
 use crate::job::Units;
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::summary::{Record, Summary};
 use nalgebra::Vector3;
 use serde_json::{Value, json};
@@ -102,7 +102,7 @@ impl Report {
         let tools = summary.tools.iter().zip(&parts.of_tool).take(MOST_TOOLS + 1).enumerate();
         let tools = tools.map(|(at, (tool, part))| {
             let name = if at == MOST_TOOLS { "later tools".to_owned() } else { html::tool_name(tool) };
-            let wanted = tool.wanted_cutting_speed;
+            let wanted = tool.speeds.wanted_cutting_speed;
             let target = (wanted.min == wanted.max && at < MOST_TOOLS).then_some(wanted.max);
             json!({ "name": name, "part": part, "changed": tool.moves_changed > 0, "target": target })
         });

@@ -6,7 +6,7 @@
 
 use super::column::{self, Column};
 use super::{Course, cause_code};
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::summary::Record;
 use nalgebra::Vector3;
 use serde_json::{Value, json};

@@ -3,8 +3,9 @@
 //! Over n revolutions at a braking rate β in rpm/s, the square of the speed falls by 120·β·n. A plan
 //! that never commands more than a line's limit keeps the spindle within every later one.
 
+use super::Rules;
 use super::site::{Role, Site};
-use super::{Rules, same};
+use crate::compare::{lower, same};
 
 /// S can change only where a block starts, so without some allowance the block before a steeper one
 /// would run at that one's speed. The spindle may enter a block this much too fast, or by VarMin.
@@ -13,11 +14,12 @@ const OVERRUN: f64 = 0.03;
 /// The lowest speed that any of the cuts asks for.
 pub fn lowest_wish(sites: &[Site]) -> f64 {
     let wishes = sites.iter().filter(|site| site.role == Role::Cut).map(|site| site.wish.speed);
-    wishes.fold(f64::INFINITY, |lowest, wish| if wish < lowest { wish } else { lowest })
+    wishes.fold(f64::INFINITY, lower)
 }
 
 /// Takes all the sites, from the last to the first. If lines follow that are not yet known, `unseen`
 /// is the lowest speed that their cuts are taken to need.
+#[inline(always)]
 pub fn fill<'a>(
     sites: impl ExactSizeIterator<Item = &'a Site>,
     rules: &Rules,
@@ -44,7 +46,7 @@ pub fn fill<'a>(
             Role::Cut => {
                 let (braking, most) =
                     (squared + 120.0 * brake * site.wish.revolutions, allowed(site.wish.speed, site).powi(2));
-                squared = if braking < most { braking } else { most };
+                squared = lower(most, braking);
                 continue;
             }
             Role::Fixed if site.retracts => limit.max(site.speed) + brake * site.seconds,

@@ -1,7 +1,9 @@
 //! The forward pass: F follows the speed that the spindle has surely reached.
 
+use super::Rules;
+use super::memo::Memo;
 use super::site::{Role, Site};
-use super::{Rules, same};
+use crate::compare::same;
 
 /// While the spindle gains speed, F is written this far ahead of it and again once it is as far
 /// behind. The chip is then right on average, and never more than 2 % off.
@@ -15,18 +17,21 @@ pub struct Feeds {
     pub reached: f64,
     programmed_feed: f64,
     feed: f64,
-    /// The last feed that was rounded, with its decimals, and the result. Most cuts repeat it.
-    rounded: ((f64, u8), f64),
+    /// Whether the time of every line is needed, and not only of those during which the spindle lags.
+    times_all: bool,
+    /// By the feed and its decimals.
+    rounded: Memo<(f64, u8), f64>,
 }
 
 impl Feeds {
     pub fn new(rules: &Rules) -> Self {
-        let (accel, rounded) = (rules.lag.map(|[up, _]| up), ((f64::NAN, 0), f64::NAN));
-        Self { accel, reached: f64::NAN, programmed_feed: f64::NAN, feed: f64::NAN, rounded }
+        let (accel, times_all, rounded) = (rules.lag.map(|[up, _]| up), rules.dwell > 0.0, Memo::default());
+        Self { accel, reached: f64::NAN, programmed_feed: f64::NAN, feed: f64::NAN, times_all, rounded }
     }
 
-    /// The F of the next line, which runs at `speed`, and the least seconds that it then takes.
-    #[inline]
+    /// The F of the next line, which runs at `speed`, and the least seconds that it then takes, or zero
+    /// if nothing depends on them.
+    #[inline(always)]
     pub fn next(&mut self, site: &Site, speed: f64) -> (f64, f64) {
         // The program allows for its own starts of the spindle.
         if site.role == Role::Restart || self.reached.is_nan() {
@@ -37,16 +42,18 @@ impl Feeds {
             self.feed = site.feed;
         }
         self.programmed_feed = site.feed;
-        let mut seconds = site.seconds;
         if site.role == Role::Cut {
             self.feed = self.for_cut(site, speed);
-            seconds = site.seconds_at(if site.wish.per_revolution { speed } else { self.feed / site.wish.chip });
         }
+        if self.reached == speed && !self.times_all {
+            return (self.feed, 0.0);
+        }
+        let seconds = site.seconds_at(if site.wish.per_revolution { speed } else { self.feed / site.wish.chip });
         self.reached = (self.reached + self.accel.unwrap_or(0.0) * seconds).min(speed);
         (self.feed, seconds)
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_cut(&mut self, site: &Site, speed: f64) -> f64 {
         let wish = &site.wish;
         let most = if wish.per_revolution {
@@ -60,10 +67,7 @@ impl Feeds {
         if lagging && (least.max(most / (LEAD * LEAD))..=most).contains(&self.feed) {
             return self.feed;
         }
-        if self.rounded.0 != (most, wish.decimals) {
-            self.rounded = ((most, wish.decimals), round_down(most, wish.decimals));
-        }
-        self.rounded.1.max(least)
+        self.rounded.get((most, wish.decimals), || round_down(most, wish.decimals)).max(least)
     }
 }
 

@@ -2,7 +2,8 @@
 //! last written.
 
 use super::site::{Role, Site};
-use super::{Command, Rules, same};
+use super::{Command, Rules};
+use crate::compare::same;
 
 /// Goes through one window, line by line.
 pub struct Follower<'a> {
@@ -19,7 +20,7 @@ impl<'a> Follower<'a> {
     }
 
     /// The S of line `at`, which finds `command` in force and the spindle at `reached` or more.
-    #[inline]
+    #[inline(always)]
     pub fn speed(&mut self, at: usize, command: &Command, reached: f64) -> f64 {
         let site = &self.sites[at];
         let held = if same(site.speed, command.programmed) { command.speed } else { site.speed };
@@ -61,7 +62,7 @@ impl<'a> Follower<'a> {
 
     /// The top of the band on a wall, if whole steps of VarMin would pass over it. The last step down is
     /// to there, and the first step up leaves room for that.
-    #[inline]
+    #[inline(always)]
     fn rest(&self, site: &Site) -> Option<f64> {
         let band = self.rules.band(site.speed, site.speed);
         let applies = band < self.rules.var_min && site.wish.speed >= site.speed && site.speed >= self.rules.min_rpm;

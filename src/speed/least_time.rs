@@ -2,13 +2,19 @@
 //! the least total time, by dynamic programming over a ladder of speeds.
 
 use super::site::{Role, Site};
-use super::{Command, Rules, same};
+use super::{Command, Rules};
+use crate::compare::same;
 use crate::job::Changes;
+use crate::simd;
 use std::collections::VecDeque;
 
 /// The most rungs of the ladder. Each chosen speed is afterwards raised to what its moves allow.
 const RUNGS: usize = 48;
 const FEW_WISHES: usize = 16;
+/// Rungs are weighed so many at once. There is room for two more: the S in force and the programmed one.
+const LANES: usize = 8;
+const ROOM: usize = (RUNGS + 2).next_multiple_of(LANES);
+type PerRung<T> = [T; ROOM];
 /// The price, in seconds, of breaking a rule on where or how often S may change. It is paid only
 /// when a limit leaves no other way.
 const BREACH: f64 = 1e6;
@@ -162,12 +168,33 @@ impl Way {
     }
 }
 
+/// For each rung below `reachable`, the least cost of a change onto it, and the rung that this leaves.
+#[inline(always)]
+fn changes(sources: &[Way], gate: f64, steps: &[PerRung<f64>], reachable: usize) -> (PerRung<f64>, PerRung<usize>) {
+    let (mut costs, mut origins) = ([f64::INFINITY; ROOM], [0; ROOM]);
+    for start in (0..reachable).step_by(LANES) {
+        let (mut least, mut origin) = ([f64::INFINITY; LANES], [0; LANES]);
+        for (old, (source, steps)) in sources.iter().zip(steps).enumerate() {
+            for (lane, step) in steps[start..start + LANES].iter().enumerate() {
+                let cost = source.cost + gate + step;
+                (least[lane], origin[lane]) =
+                    if cost < least[lane] { (cost, old) } else { (least[lane], origin[lane]) };
+            }
+        }
+        costs[start..start + LANES].copy_from_slice(&least);
+        origins[start..start + LANES].copy_from_slice(&origin);
+    }
+    (costs, origins)
+}
+
 /// The S of each segment on the cheapest way through them all.
 fn cheapest(segments: &[Segment], ladder: &[f64], rules: &Rules, from: &Command, goes_on: bool) -> Vec<f64> {
     let rungs = ladder.len();
-    let steps: Vec<f64> = (0..rungs * rungs)
-        .map(|at| spindle_cost(ladder[at / rungs], ladder[at % rungs], rules, from.programmed))
-        .collect();
+    let step = |old: usize, new: usize| match ladder.get(new) {
+        Some(to) if new != old => spindle_cost(ladder[old], *to, rules, from.programmed),
+        _ => f64::INFINITY,
+    };
+    let steps: Vec<PerRung<f64>> = (0..rungs).map(|old| std::array::from_fn(|new| step(old, new))).collect();
     // Ways that may change S now, and ways that may not until the time beside them.
     let mut free = vec![Way::NONE; rungs];
     let start = |speed: &f64| if *speed == from.speed { Way { cost: 0.0, since: Way::START } } else { Way::NONE };
@@ -188,15 +215,15 @@ fn cheapest(segments: &[Segment], ladder: &[f64], rules: &Rules, from: &Command,
         }
         let fits = |speed: f64| if segment.forced { speed == from.programmed } else { speed <= segment.limit };
         let reachable = ladder.iter().rposition(|speed| fits(*speed)).map_or(0, |top| top + 1);
+        let (prices, origins) = simd::at_best(
+            #[inline(always)]
+            || changes(&sources, segment.gate, &steps, reachable),
+        );
         let mut entered = vec![Way::NONE; rungs];
-        for (old, source) in sources.iter().enumerate().filter(|(_, source)| (source.cost + segment.gate).is_finite()) {
-            for (new, step) in steps[old * rungs..][..reachable].iter().enumerate() {
-                let cost = source.cost + segment.gate + step;
-                if cost < entered[new].cost && new != old {
-                    entered[new] = Way { cost, since: at as u32 };
-                    (left_rung[at * rungs + new], left_since[at * rungs + new]) = (old as u8, source.since);
-                }
-            }
+        for new in (0..reachable).filter(|new| prices[*new] < f64::INFINITY) {
+            entered[new] = Way { cost: prices[new], since: at as u32 };
+            (left_rung[at * rungs + new], left_since[at * rungs + new]) =
+                (origins[new] as u8, sources[origins[new]].since);
         }
         held.push_back((now + rules.dwell, entered));
         let costs: Vec<f64> = ladder

@@ -7,6 +7,7 @@ mod envelope;
 mod feed;
 mod hysteresis;
 mod least_time;
+mod memo;
 mod restore;
 pub mod site;
 pub mod wish;
@@ -14,10 +15,11 @@ pub mod wish;
 #[cfg(test)]
 mod tests;
 
+use crate::compare::same;
 use crate::job::{Changes, Job};
 use crate::machine::control::Profile;
 use crate::machine::time::Figures;
-use crate::prefetch;
+use crate::{prefetch, simd};
 use feed::Feeds;
 use hysteresis::Follower;
 use site::{Order, Site};
@@ -94,18 +96,12 @@ impl Rules {
 struct Command {
     speed: f64,
     programmed: f64,
-    /// The least seconds since `speed` last changed.
+    /// The least seconds since `speed` last changed, if changes are rationed.
     age: f64,
 }
 
 impl Command {
     const NONE: Self = Self { speed: f64::NAN, programmed: f64::NAN, age: f64::INFINITY };
-}
-
-/// Whether two values of S or F are the same, where unknown equals unknown.
-#[inline]
-pub fn same(one: f64, other: f64) -> bool {
-    one == other || (one.is_nan() && other.is_nan())
 }
 
 #[derive(Debug)]
@@ -147,7 +143,10 @@ impl Planner {
             self.sites.extend_from_slice(taken);
             self.lowest = self.lowest.min(envelope::lowest_wish(taken));
             if self.sites.len() == self.window[0] {
-                self.settle(self.window[1], orders);
+                simd::at_best(
+                    #[inline(always)]
+                    || self.settle(self.window[1], orders),
+                );
             }
         }
     }
@@ -158,6 +157,7 @@ impl Planner {
         (self.command, self.feeds) = (Command::NONE, Feeds::new(&self.rules));
     }
 
+    #[inline(always)]
     fn settle(&mut self, count: usize, orders: &mut VecDeque<Order>) {
         let more = count < self.sites.len();
         envelope::fill(
@@ -173,8 +173,10 @@ impl Planner {
         let mut follower = Follower::new(&self.sites, &self.limits, &self.rules);
         for (at, site) in self.sites[..count].iter().enumerate() {
             prefetch::after(site);
-            let speed =
-                self.speeds.get(at).copied().unwrap_or_else(|| follower.speed(at, &self.command, self.feeds.reached));
+            let speed = match self.speeds.get(at) {
+                Some(chosen) => *chosen,
+                None => follower.speed(at, &self.command, self.feeds.reached),
+            };
             let (feed, seconds) = self.feeds.next(site, speed);
             let age = if same(speed, self.command.speed) { self.command.age } else { 0.0 };
             self.command = Command { speed, programmed: site.speed, age: age + seconds };

@@ -1,7 +1,8 @@
 //! S and F are modal, so a line that cannot be edited needs them put back on an earlier one.
 
 use super::site::{Role, Site};
-use crate::machine::step::{Cause, Words};
+use crate::machine::cause::Cause;
+use crate::machine::step::Words;
 use crate::prefetch;
 
 /// Marks the last line that can restore each word before one that needs it. If that is a cut, it

@@ -1,6 +1,7 @@
 //! A line as the plan sees it, and the plan's answer.
 
-use crate::machine::step::{Cause, Words};
+use crate::machine::cause::Cause;
+use crate::machine::step::Words;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {

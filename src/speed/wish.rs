@@ -1,16 +1,12 @@
 //! The speed and chip that a cut asks for within the limits.
 
 use super::Rules;
+use super::memo::Memo;
 use super::site::Wish;
+use crate::compare::{higher, lower};
 use crate::machine::step::{FeedMode, Setup, Step};
 use crate::machine::time::Leg;
 use crate::tools::Ball;
-use std::f64::consts::PI;
-
-/// The rpm that gives the wanted cutting speed at the ball's full diameter.
-pub fn nominal_speed(ball: &Ball, programmed: f64) -> f64 {
-    ball.vc.map_or(programmed, |vc| 1000.0 * vc / (PI * ball.diameter))
-}
 
 /// A feed move of a ball in contact.
 pub struct Cut<'a> {
@@ -26,15 +22,53 @@ pub struct Cut<'a> {
     pub turns: bool,
 }
 
+/// The part of a wish that does not depend on the slope.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    chip: f64,
+    feed_limit: f64,
+    ceiling: f64,
+    /// The rpm that gives the wanted cutting speed at the ball's full diameter.
+    nominal: f64,
+    /// Millimetres for each unit of F, in a minute or a revolution.
+    unit: f64,
+}
+
+/// The terms of the last cut by its S and F. It holds for one ball under one setup.
+pub type LastTerms = Memo<[f64; 2], Terms>;
+
 impl Cut<'_> {
     #[inline(always)]
-    pub fn wish(&self, rules: &Rules, max_inverse_time: f64) -> Wish {
-        let Self { step, setup, leg, ball, .. } = *self;
+    pub fn wish(&self, rules: &Rules, max_inverse_time: f64, last: &mut LastTerms) -> Wish {
+        let Self { step, setup, leg, .. } = *self;
         let per_revolution = setup.feed_mode == FeedMode::PerRevolution;
         let inverse = setup.feed_mode == FeedMode::InverseTime;
-        // Millimetres for each unit of F, in a minute or a revolution.
+        let Terms { chip, feed_limit, ceiling, nominal, unit } = if inverse || self.has_own_chip() {
+            self.terms(rules, max_inverse_time)
+        } else {
+            last.get([step.speed, step.feed], || self.terms(rules, max_inverse_time))
+        };
+        let ideal = nominal / self.share;
+        let speed = whole(lower(ceiling, higher(rules.min_rpm, ideal)));
+        let revolutions = if inverse { 1.0 / chip } else { leg.length / (chip * unit) };
+        let yields =
+            if rules.weighs_changes() { yields(leg, chip * unit / 60.0, [step.speed, speed], rules) } else { 1.0 };
+        let decimals = if setup.inch { 4 } else { 3 } + u8::from(per_revolution);
+        Wish { ideal, speed, ceiling, chip, feed_limit, revolutions, yields, per_revolution, decimals }
+    }
+
+    /// Whether F for the wanted chip depends on the way that this move goes.
+    #[inline(always)]
+    fn has_own_chip(&self) -> bool {
+        self.ball.fz.is_some() && (self.turns || self.leg.length == 0.0 || self.travel == 0.0)
+    }
+
+    #[inline]
+    fn terms(&self, rules: &Rules, max_inverse_time: f64) -> Terms {
+        let Self { step, setup, leg, ball, .. } = *self;
+        let inverse = setup.feed_mode == FeedMode::InverseTime;
         let unit = if inverse { leg.length } else { setup.feed_unit };
-        let programmed = if per_revolution { step.feed } else { step.feed / step.speed };
+        let programmed = if setup.feed_mode == FeedMode::PerRevolution { step.feed } else { step.feed / step.speed };
         let chip = match ball.fz.zip(ball.flutes).map(|(fz, flutes)| fz * f64::from(flutes)) {
             Some(_) if leg.length == 0.0 || self.travel == 0.0 => programmed,
             Some(per_turn) if inverse => per_turn / self.travel,
@@ -46,20 +80,14 @@ impl Cut<'_> {
         let feed_limit = (ball.max_feed / unit).min(if inverse { max_inverse_time } else { f64::INFINITY });
         let top = ball.max_rpm.min(setup.speed_limit);
         let ceiling = whole((feed_limit / chip).max(rules.min_rpm).min(top));
-        let ideal = nominal_speed(ball, step.speed) / self.share;
-        let speed = whole(ideal.max(rules.min_rpm).min(ceiling));
-        let revolutions = if inverse { 1.0 / chip } else { leg.length / (chip * unit) };
-        let yields =
-            if rules.weighs_changes() { yields(leg, chip * unit / 60.0, [step.speed, speed], rules) } else { 1.0 };
-        let decimals = if setup.inch { 4 } else { 3 } + u8::from(per_revolution);
-        Wish { ideal, speed, ceiling, chip, feed_limit, revolutions, yields, per_revolution, decimals }
+        Terms { chip, feed_limit, ceiling, nominal: ball.nominal_speed().unwrap_or(step.speed), unit }
     }
 }
 
-/// Rounds down, but not from 4243.9999999.
-#[inline]
+/// Rounds down, but not from 4243.9999999. It is never zero or infinite.
+#[inline(always)]
 fn whole(rpm: f64) -> f64 {
-    f64::from((rpm + 1e-6) as u32).max(1.0)
+    lower(u32::MAX.into(), higher(1.0, (rpm + 1e-6).floor()))
 }
 
 /// The seconds that a move at `speed` in mm/s loses by starting at `entry`, slowing down included.

@@ -3,7 +3,7 @@
 use super::figures::counted;
 use super::{Range, Summary, ToolSummary, duration, figure};
 use crate::job::{Job, MM_PER_INCH, Units};
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::tools::Source;
 use std::fmt;
 
@@ -56,7 +56,7 @@ impl Inspection {
             write!(out, "\n  described as: {description}")?;
         }
         let share = 100.0 * tool.seconds_before / self.summary.seconds_before.max(f64::MIN_POSITIVE);
-        write!(out, "\n  S {}, feed {}", tool.programmed_rpm.text(0), self.feed(&tool.programmed_feed))?;
+        write!(out, "\n  S {}, feed {}", tool.speeds.programmed_rpm.text(0), self.feed(&tool.speeds.programmed_feed))?;
         write!(
             out,
             "; {}; {}, {share:.0}% of the time",

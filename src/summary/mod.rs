@@ -12,9 +12,11 @@ pub use figures::{counted, digits, duration, figure};
 pub use inspection::Inspection;
 pub use parameters::{Origin, Parameter, Wear};
 
+use crate::compare::{higher, lower};
 use crate::job::{Changes, Control, Shape, Units};
-use crate::machine::moves::Position;
-use crate::machine::step::{Cause, ToolId};
+use crate::machine::cause::Cause;
+use crate::machine::position::Position;
+use crate::machine::step::ToolId;
 use crate::tools::Source;
 use nalgebra::Vector3;
 use serde::ser::SerializeStruct;
@@ -111,12 +113,7 @@ impl Range {
     /// A value that is not known is left out.
     #[inline]
     pub fn add(&mut self, value: f64) {
-        if value < self.min {
-            self.min = value;
-        }
-        if value > self.max {
-            self.max = value;
-        }
+        (self.min, self.max) = (lower(self.min, value), higher(self.max, value));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -134,6 +131,19 @@ impl Serialize for Range {
         fields.serialize_field("max", &self.max)?;
         fields.end()
     }
+}
+
+/// The speeds and feeds of one tool.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Speeds {
+    pub programmed_rpm: Range,
+    /// In mm/min.
+    pub programmed_feed: Range,
+    /// These four are over the moves in contact.
+    pub rpm: Range,
+    pub wanted_cutting_speed: Range,
+    pub cutting_speed: Range,
+    pub feed_per_revolution: Range,
 }
 
 /// One tool under one work offset.
@@ -164,12 +174,8 @@ pub struct ToolSummary {
     pub left: Vec<Left>,
     pub seconds_before: f64,
     pub seconds_after: f64,
-    pub programmed_rpm: Range,
-    pub programmed_feed: Range,
-    pub rpm: Range,
-    pub wanted_cutting_speed: Range,
-    pub cutting_speed: Range,
-    pub feed_per_revolution: Range,
+    #[serde(flatten)]
+    pub speeds: Speeds,
     pub life_used: Option<Wear>,
     pub fit: Option<FitSummary>,
 }

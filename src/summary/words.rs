@@ -78,20 +78,20 @@ impl fmt::Display for Summary {
         if self.added_points > 0 {
             write!(out, " and {} added points", self.added_points)?;
         }
-        for tool in self.tools.iter().filter(|tool| !tool.rpm.is_empty()) {
+        for tool in self.tools.iter().filter(|tool| !tool.speeds.rpm.is_empty()) {
             write!(
                 out,
                 "\n{}, {}: S {} (was {}), ",
                 tool.title,
                 tool.kind(),
-                tool.rpm.text(0),
-                tool.programmed_rpm.text(0)
+                tool.speeds.rpm.text(0),
+                tool.speeds.programmed_rpm.text(0)
             )?;
             write!(
                 out,
                 "holding vc {} m/min and {} mm/rev",
-                tool.wanted_cutting_speed.text(1),
-                tool.feed_per_revolution.text(4)
+                tool.speeds.wanted_cutting_speed.text(1),
+                tool.speeds.feed_per_revolution.text(4)
             )?;
         }
         self.parameter_lines().try_for_each(|line| write!(out, "\n{line}"))?;

@@ -6,10 +6,12 @@ use super::key;
 use super::library::Library;
 use crate::error::{Error, Result};
 use crate::job::{Constants, Job, Shape, Tool};
+use crate::machine::cause::Cause;
 use crate::machine::interpreter::Interpreter;
-use crate::machine::step::{Cause, ToolId};
+use crate::machine::step::ToolId;
 use serde::Serialize;
 use std::collections::BTreeMap;
+use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
@@ -72,6 +74,18 @@ pub struct Ball {
     /// Infinite if there is no limit, like `max_feed`.
     pub max_rpm: f64,
     pub max_feed: f64,
+}
+
+impl Ball {
+    /// In m.
+    pub fn circumference(&self) -> f64 {
+        PI * self.diameter / 1000.0
+    }
+
+    /// The rpm that gives `vc` at the full diameter.
+    pub fn nominal_speed(&self) -> Option<f64> {
+        self.vc.map(|vc| 1000.0 * vc / (PI * self.diameter))
+    }
 }
 
 /// All that is known of a program's tools, up to the line last observed.

@@ -2,11 +2,12 @@
 //! straight move.
 
 use super::programs::{Line, Programmed};
-use super::words::BYTE_ORDER_MARK;
 use crate::gcode::klartext::{self, Sentence, Value};
 use crate::gcode::{Block, Grammar, iso};
-use crate::machine::moves::{Move, Position, linear};
+use crate::machine::moves::Move;
+use crate::machine::position::{Position, linear};
 use crate::machine::step::{FeedMode, Words};
+use crate::text::BYTE_ORDER_MARK;
 
 /// How far an added point may be from the programmed line, in mm: what rounding three axes to five
 /// decimals of an inch comes to.

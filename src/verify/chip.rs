@@ -1,7 +1,8 @@
 //! The feed that a move may have for each turn of the spindle.
 
 use crate::job::Job;
-use crate::machine::moves::{Move, rotary};
+use crate::machine::moves::Move;
+use crate::machine::position::rotary;
 use crate::machine::step::{FeedMode, Step};
 use crate::pipeline::batch::Context;
 use crate::pipeline::touch::centre;

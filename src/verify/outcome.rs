@@ -2,7 +2,7 @@
 
 use super::programs::Line;
 use crate::job::Control;
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 use crate::summary::{counted, figure};
 use serde::Serialize;
 use std::collections::BTreeMap;

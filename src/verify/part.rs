@@ -2,8 +2,10 @@
 //! from the slope of the move.
 
 use crate::job::Job;
-use crate::machine::moves::{Move, rotary};
-use crate::machine::step::{Cause, Setup, ToolId};
+use crate::machine::cause::Cause;
+use crate::machine::moves::Move;
+use crate::machine::position::rotary;
+use crate::machine::step::{Setup, ToolId};
 use crate::pipeline::batch::{Context, Seat};
 use crate::pipeline::bed::Ground;
 use crate::pipeline::touch::{CONTACT, Feeler, Rig};

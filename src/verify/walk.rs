@@ -4,13 +4,15 @@ use super::added;
 use super::limits::Limits;
 use super::outcome::{Breach, Fault, Kind, Verification, shown};
 use super::programs::{Line, Original, Programmed, Rewritten};
-use super::words::{self, BYTE_ORDER_MARK, Word, Written};
+use super::words::{self, Word, Written};
 use crate::error::Result;
 use crate::gcode::edit::block_number;
 use crate::job::Job;
-use crate::machine::moves::{Move, Position};
+use crate::machine::moves::Move;
+use crate::machine::position::Position;
 use crate::machine::step::{Action, Step};
 use crate::pipeline::head::Head;
+use crate::text::BYTE_ORDER_MARK;
 use std::io::Read;
 
 /// What a new line turned out to be.

@@ -4,9 +4,8 @@ use super::programs::Line;
 use crate::gcode::Span;
 use crate::gcode::edit::block_number;
 use crate::machine::step::{Action, Step, Words};
+use crate::text::BYTE_ORDER_MARK;
 use std::ops::Range;
-
-pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The two words that may change. Pairs of values are in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -61,7 +61,7 @@ fn a_call_of_itself_is_followed_only_so_far() {
 }
 
 #[test]
-fn a_move_of_too_many_samples_runs_as_programmed_and_an_endless_one_is_refused() {
+fn a_vast_move_off_the_part_runs_as_programmed_and_an_endless_one_is_refused() {
     for (long, endless) in [("X499000", "X501000"), ("A17000000", "A19000000"), ("G2 I7 P9999", "G2 I9 P9999")] {
         let bench = Bench::new();
         bench.write("long.nc", ROOF.replace("G0 Z10\nM5", &format!("{long}\nG0 Z10\nM5")));

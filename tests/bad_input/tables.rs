@@ -1,7 +1,8 @@
 //! Job files, normals, tool libraries and records that are damaged, vast or misspelt.
 
 use crate::bench::{Bench, announce, beginnings, optimize};
-use crate::samples::tables::{APT, FUSION, JOB, NORMALS, RECORDS, SHEET, TOOL_TABLE, workbook};
+use crate::samples::tables::{APT, FUSION, JOB, NORMALS, RECORDS, TOOL_TABLE};
+use crate::samples::workbooks::{ROWS, SHEET, biff, ods, xls, xlsx};
 use crate::samples::{models, zipped};
 
 const IMPORT: &str = "life import --db life.db";
@@ -38,16 +39,10 @@ fn lines_tools_cells_and_nesting_are_bounded() {
 fn an_archive_is_unpacked_only_so_far_whatever_it_announces() {
     let padded = |text: &str| (text.to_owned() + &" ".repeat(17 << 20)).into_bytes();
     let library = zipped(&[("tools.json", &padded(FUSION))]);
-    for (flag, archive) in [("--tool-library", library), (IMPORT, workbook(&padded(SHEET)))] {
+    for (flag, archive) in [("--tool-library", library), (IMPORT, xlsx(&padded(SHEET)))] {
         refused(flag, &archive, "unpacks to over 16 MB");
         refused(flag, announce(archive, 1000), "cannot be");
     }
-}
-
-fn open_document(rows: &str) -> Vec<u8> {
-    let content = format!(r#"<office:body><table:table table:name="Tests">{rows}</table:table></office:body>"#);
-    let kind = b"application/vnd.oasis.opendocument.spreadsheet";
-    zipped(&[("mimetype", kind), ("META-INF/manifest.xml", b"<manifest/>"), ("content.xml", content.as_bytes())])
 }
 
 #[test]
@@ -62,12 +57,26 @@ fn repeats_in_an_open_document_count_only_where_they_hold_something() {
     };
     let filled = |texts: [&str; 4]| row(texts.map(|text| cell(text, 1)).concat() + &cell("", 16_000), 1);
     let table = filled(["tool", "material", "vc", "life"]) + &filled(["ball", "H13", "100", "256"]);
-    refused(IMPORT, open_document(&(table.clone() + &row(cell("1", 1000), 90_000))), "too many cells");
-    refused(IMPORT, open_document(&(table.clone() + &row(cell(&"x".repeat(9000), 1), 900_000))), "too many cells");
+    refused(IMPORT, ods((table.clone() + &row(cell("1", 1000), 90_000)).as_bytes()), "too many cells");
+    refused(IMPORT, ods((table.clone() + &row(cell(&"x".repeat(9000), 1), 900_000)).as_bytes()), "too many cells");
     let bench = Bench::new();
-    bench.write("a.ods", open_document(&(table + &row(cell("", 16_000), 1_000_000))));
+    bench.write("a.ods", ods((table + &row(cell("", 16_000), 1_000_000)).as_bytes()));
     let said = bench.succeeds(&format!("{IMPORT} a.ods"));
     assert!(String::from_utf8_lossy(&[said.stdout, said.stderr].concat()).contains("added 1 record"));
+}
+
+#[test]
+fn each_kind_of_workbook_is_read_whole_or_refused() {
+    for book in [xlsx(SHEET.as_bytes()), ods(ROWS.as_bytes()), xls(&biff())] {
+        beginnings(&book, 0).for_each(|start| refused(IMPORT, start, ""));
+        let bench = Bench::new();
+        bench.write("book", book);
+        bench.succeeds(&format!("{IMPORT} book"));
+        let fit = bench.succeeds("life fit --db life.db --tool Ø6 --material H13 --json").stdout;
+        let fit: serde_json::Value = serde_json::from_slice(&fit).unwrap();
+        // 100 · 256^¼ = 200 · 16^¼ = 400
+        assert!((fit["C"].as_f64().unwrap() - 400.0).abs() < 1e-6, "{fit}");
+    }
 }
 
 #[test]
@@ -75,7 +84,6 @@ fn a_table_that_is_cut_short_is_refused() {
     for library in [FUSION.into(), zipped(&[("tools.json", FUSION.as_bytes())])] {
         beginnings(&library, 0).for_each(|start| refused("--tool-library", start, ""));
     }
-    beginnings(&workbook(SHEET.as_bytes()), 0).for_each(|start| refused(IMPORT, start, ""));
     refused("--normals", &NORMALS[..NORMALS.len() - 8], ":7: the row is cut short");
     refused("--normals", &APT[..APT.find("4,10").unwrap()], "cut short");
     refused("--job", &JOB[..JOB.find("400\"").unwrap()], ":9: ");

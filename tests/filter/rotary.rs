@@ -80,6 +80,14 @@ fn a_cylinder_turned_under_a_tool_on_and_off_its_centre_line() {
 }
 
 #[test]
+fn a_helix_of_600_turns_in_one_block_is_followed_to_its_end() {
+    let (desk, y) = (Desk::with_part(cylinder()), 9.0f64);
+    let z = ((ROUND + RADIUS).powi(2) - y * y).sqrt() - RADIUS;
+    let helix = [format!("X10. Y{y} Z{z:.4} A0."), format!("X40. Y{y} Z{z:.4} A216000.")];
+    assert_true(&desk, &iso("", &helix), "--part part.stl", &[y / (ROUND + RADIUS)]);
+}
+
+#[test]
 fn a_helical_groove_with_the_tool_on_and_off_the_centre_line() {
     // The surface r = 20 + 2·cos(k·x − θ) has the normal radial − ∂r/∂x·X − ∂r/∂θ/r·tangential.
     let at = |x: f64, theta: f64| {

@@ -83,7 +83,7 @@ fn read(source: impl Read, path: &Path, given: Option<Control>) -> Result<Ending
 
 /// Without blanks, padding, Ctrl-Z, a serial line's flow control, or a byte-order mark.
 fn trimmed(line: &[u8]) -> &[u8] {
-    let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
+    let line = line.strip_prefix(crate::text::BYTE_ORDER_MARK).unwrap_or(line);
     let start = line.iter().position(|byte| *byte > b' ').unwrap_or(line.len());
     &line[start..line.iter().rposition(|byte| *byte > b' ').map_or(start, |last| last + 1)]
 }

@@ -4,7 +4,7 @@ use super::request::{AXES, Request, mask};
 use crate::machine::codes::Code;
 use crate::machine::controller::Machine;
 use crate::machine::frame::{turn, turns};
-use crate::machine::moves::linear;
+use crate::machine::position::linear;
 use crate::machine::state::{Motion, Veil};
 use crate::machine::step::Action;
 use nalgebra::Isometry3;

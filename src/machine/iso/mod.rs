@@ -6,11 +6,12 @@ mod modes;
 mod request;
 mod travel;
 
+use super::cause::Cause;
 use super::codes::{Code, MachineCode};
 use super::controller::Machine;
 use super::damage::Fault;
 use super::siemens::{self, Extras};
-use super::step::{Action, Cause, ToolId, Words};
+use super::step::{Action, ToolId, Words};
 use crate::gcode::{self, Block, Flow, Item, Operand, Word};
 use frames::take_axes;
 use modes::{set_mode, set_modes, set_motion, set_speed_and_feed};

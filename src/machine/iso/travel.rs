@@ -2,11 +2,12 @@
 
 use super::request::{AXES, Request, mask};
 use crate::machine::arc::{Arc, Plane};
+use crate::machine::cause::Cause;
 use crate::machine::controller::Machine;
-use crate::machine::moves::{Position, linear};
+use crate::machine::position::{Position, linear};
 use crate::machine::siemens::Extras;
 use crate::machine::state::{Motion, Veil};
-use crate::machine::step::{Cause, FeedMode, Tracking};
+use crate::machine::step::{FeedMode, Tracking};
 
 pub(super) fn travel(request: &Request<'_>, extras: &Extras, machine: &mut Machine) {
     let state = &machine.state;

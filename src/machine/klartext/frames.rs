@@ -2,10 +2,11 @@
 
 use super::fields::{AXES, Fields, value};
 use crate::gcode::klartext::Value;
+use crate::machine::cause::Cause;
 use crate::machine::controller::Machine;
 use crate::machine::frame::{turn, turns};
 use crate::machine::state::Veil;
-use crate::machine::step::{Action, Cause};
+use crate::machine::step::Action;
 use crate::machine::variables::Place;
 use nalgebra::{Isometry3, UnitQuaternion};
 

@@ -2,9 +2,10 @@
 
 use super::fields::{Fields, value};
 use crate::gcode::klartext::{Field, Value};
+use crate::machine::cause::Cause;
 use crate::machine::controller::Machine;
 use crate::machine::state::Veil;
-use crate::machine::step::{Action, Cause, FeedMode, ToolId, Tracking, Words};
+use crate::machine::step::{Action, FeedMode, ToolId, Tracking, Words};
 
 pub(super) fn tool_call(fields: Fields<'_>, machine: &mut Machine) {
     let tool =

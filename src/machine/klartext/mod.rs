@@ -9,10 +9,11 @@ mod subprograms;
 mod travel;
 
 use super::arc::Plane;
+use super::cause::Cause;
 use super::controller::Machine;
 use super::damage::Fault;
 use super::state::Veil;
-use super::step::{Action, Cause, Words};
+use super::step::{Action, Words};
 use super::variables::Place;
 use crate::gcode::Flow;
 use crate::gcode::klartext::parse;

@@ -3,9 +3,10 @@
 
 use super::memory::Klartext;
 use crate::gcode::klartext::parse;
+use crate::machine::cause::Cause;
 use crate::machine::controller::Machine;
 use crate::machine::damage::Fault;
-use crate::machine::step::{Cause, ToolId};
+use crate::machine::step::ToolId;
 
 /// These two bound the lines followed for one call, and how deep calls nest.
 const MOST_FOLLOWED: usize = 500;

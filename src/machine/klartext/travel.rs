@@ -5,10 +5,11 @@ use super::functions::{centre_point, machine_functions};
 use super::memory::Klartext;
 use crate::gcode::klartext::{Field, Value};
 use crate::machine::arc::{Arc, Plane};
+use crate::machine::cause::Cause;
 use crate::machine::controller::Machine;
 use crate::machine::damage::Fault;
-use crate::machine::moves::{Position, linear};
-use crate::machine::step::{Action, Cause, Tracking, Words};
+use crate::machine::position::{Position, linear};
+use crate::machine::step::{Action, Tracking, Words};
 use nalgebra::Vector2;
 
 /// The names that may stand in a move before its M functions.

@@ -1,7 +1,7 @@
 //! Lines that may run twice or be skipped.
 
 use super::*;
-use crate::machine::step::Cause;
+use crate::machine::cause::Cause;
 
 /// A `c` for each conditional feed move and a `.` for each other one.
 fn guarded(control: Control, program: &str) -> String {

@@ -13,9 +13,10 @@ mod speeds;
 mod time;
 
 use super::control::Profile;
+use super::controller::Conventions;
 use super::flow::Hindsight;
-use super::interpreter::{Conventions, Interpreter};
-use super::moves::{Position, linear};
+use super::interpreter::Interpreter;
+use super::position::{Position, linear};
 use super::step::{Action, Setup, Step};
 use crate::gcode::lines;
 use crate::job::Control;

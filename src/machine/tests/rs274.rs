@@ -51,7 +51,7 @@ fn their_ends(text: &[u8]) -> Option<Vec<End>> {
 
 /// Our moves that end at a known place and run once along the programmed path, with their lines.
 fn our_ends(steps: &Steps) -> Vec<(u64, End)> {
-    use crate::machine::step::Cause::{Compensation, Conditional};
+    use crate::machine::cause::Cause::{Compensation, Conditional};
     let end = |(step, setup): &(Step, Setup)| {
         let Action::Move(path) = &step.action else { return None };
         let turns =

@@ -1,7 +1,8 @@
 use crate::job::{Control, Job};
 use crate::machine::control::Profile;
+use crate::machine::controller::Conventions;
 use crate::machine::flow::Hindsight;
-use crate::machine::interpreter::{Conventions, Interpreter};
+use crate::machine::interpreter::Interpreter;
 use crate::machine::time::{Clock, Figures, Route, Running};
 
 /// The seconds that `program` takes from the origin, on a machine with no limits but those that `limit` sets.

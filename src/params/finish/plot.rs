@@ -3,7 +3,8 @@
 use super::outcome::FinishOutcome;
 use crate::draft::Draft;
 use crate::error::Result;
-use crate::report::chart::{self, Axis, BLACK, BLUE, GREEN, Panel, RED};
+use crate::report::axis::Axis;
+use crate::report::chart::{self, BLACK, BLUE, GREEN, Panel, RED};
 use std::path::Path;
 
 impl FinishOutcome {

@@ -4,7 +4,8 @@ use super::outcome::TextureOutcome;
 use super::surface::Trial;
 use crate::draft::Draft;
 use crate::error::{Error, Result};
-use crate::report::chart::{self, Axis, BLACK, BLUE, Panel, RED};
+use crate::report::axis::Axis;
+use crate::report::chart::{self, BLACK, BLUE, Panel, RED};
 use nalgebra::Vector3;
 use std::path::Path;
 

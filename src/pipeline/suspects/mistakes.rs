@@ -2,7 +2,7 @@
 
 use super::{FEWEST, GAIN, LARGEST_BALL, Scene, poses, round_diameter};
 use crate::machine::kinematics::{Kinematics, Pose};
-use crate::machine::moves::ROTARY_NAMES;
+use crate::machine::position::ROTARY_NAMES;
 use crate::pipeline::touch::CONTACT;
 use crate::summary::figure;
 use crate::surface::seating::{Gap, LEVEL};

@@ -4,7 +4,7 @@ mod mistakes;
 
 use super::touch::{centre, tight_gap};
 use crate::machine::kinematics::{Kinematics, Pose};
-use crate::machine::moves::Position;
+use crate::machine::position::Position;
 use crate::machine::step::Setup;
 use crate::summary::figure;
 use crate::surface::index::Scratch;

@@ -13,6 +13,6 @@ mod spans;
 pub use fit::{fit, tidy};
 pub use index::Index;
 pub use join::{Chain, chains, partners};
-pub use path::{area, bounds, length, nearest_along, reversed, stations, stretch};
+pub use path::{area, bounds, length, nearest_along, reversed, started_near, stations, stretch};
 pub use piece::{Piece, Point};
 pub use spans::{Span, complement, merged, near};

@@ -77,3 +77,9 @@ pub fn stations(path: &[Piece], spacing: f64) -> Vec<(f64, Point)> {
     points.extend(path.last().map(|piece| (total, piece.to)));
     points
 }
+
+/// A loop, started at its nearest place to `point`.
+pub fn started_near(path: &[Piece], point: Point) -> Vec<Piece> {
+    let along = nearest_along(path, point).0;
+    stretch(path, [along, along + length(path)])
+}

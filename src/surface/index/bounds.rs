@@ -3,6 +3,7 @@
 use super::cones::Cone;
 use super::lanes::{Row, Triple, WIDTH};
 use super::triangle::Triangle;
+use crate::compare::{higher, lower};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8};
 use nalgebra::Vector3;
@@ -39,17 +40,6 @@ impl Bound {
         let (lift, half_thickness) = (bottom.midpoint(top), (top - bottom) / 2.0);
         Self { centre, half_size: high / 2.0 - low / 2.0, cone, lift, half_thickness, radius: widest.sqrt() }
     }
-}
-
-/// These two are quicker than `min` and `max`, which look for values that are not numbers.
-#[inline]
-fn lower(one: f32, other: f32) -> f32 {
-    if other < one { other } else { one }
-}
-
-#[inline]
-fn higher(one: f32, other: f32) -> f32 {
-    if other > one { other } else { one }
 }
 
 /// The lowest and the highest corner of the box around the triangles.

@@ -5,21 +5,11 @@
 //! does without them.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f32x8, f64x8};
+use fearless_simd::{f32x8, f64x8};
 use nalgebra::Vector3;
 use std::ops::{Add, Mul, Sub};
-use std::sync::LazyLock;
 
 pub const WIDTH: usize = 8;
-
-/// The processor's best instructions, or with `TRUEFEED_SIMD=off` those that every one of its kind has.
-pub fn level() -> Level {
-    static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var_os("TRUEFEED_SIMD") {
-        Some(choice) if choice == "off" => Level::baseline(),
-        _ => Level::new(),
-    });
-    *LEVEL
-}
 
 /// One field of eight things, as it is stored.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use super::Index;
 use super::bounds::{Probe, Slack};
-use super::lanes::{self, Lanes, Triple, WIDTH};
+use super::lanes::{Lanes, Triple, WIDTH};
 use super::triangle::offset;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -71,7 +71,7 @@ pub struct Scratch {
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { level: lanes::level(), pending: Vec::new(), near: Vec::new() }
+        Self { level: crate::simd::level(), pending: Vec::new(), near: Vec::new() }
     }
 }
 

@@ -8,19 +8,16 @@ use super::part::Part;
 use super::programs::{Line, Programmed};
 use super::spindle::Spindle;
 use super::words::{Word, Written};
+use crate::compare::same;
 use crate::error::{Error, Result};
 use crate::job::Job;
+use crate::machine::cause::Cause;
 use crate::machine::moves::Move;
-use crate::machine::step::{Action, Cause, Step};
+use crate::machine::step::{Action, Step};
 use crate::machine::time::{Figures, Leg};
 use crate::pipeline::head::Head;
 
 type Held = std::result::Result<(), Breach>;
-
-/// Where unknown equals unknown.
-fn same(one: f64, other: f64) -> bool {
-    one == other || (one.is_nan() && other.is_nan())
-}
 
 pub struct Limits<'a> {
     job: &'a Job,
