@@ -88,6 +88,16 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// Gives an empty batch room for about so many lines, since lists that grow are copied and leave gaps.
+    pub fn make_room(&mut self, lines: usize) {
+        if self.steps.capacity() < lines {
+            let room = lines + lines / 8;
+            (self.steps, self.legs) = (Vec::with_capacity(room), Vec::with_capacity(room));
+            (self.readings, self.sites) = (Vec::with_capacity(room), Vec::with_capacity(room));
+            self.orders = Vec::with_capacity(room);
+        }
+    }
+
     /// Empties it, keeping its memory.
     pub fn clear(&mut self) {
         self.text.clear();

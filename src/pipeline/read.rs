@@ -88,6 +88,7 @@ impl<'a, R: Read> Reader<'a, R> {
             let refusal = |fault| Error::at_line(&self.head.name, self.interpreter.line(), fault);
             return self.interpreter.conclude().map(|()| false).map_err(refusal);
         };
+        batch.make_room(memchr::memchr_iter(b'\n', &text).count());
         batch.contexts.push(self.context.clone());
         for (line, line_end) in lines::split(&text) {
             let is_steady = !self.splits && self.context.usage.is_some() && !self.crib.is_stale();
