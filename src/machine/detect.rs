@@ -115,7 +115,9 @@ pub fn lines_before_stamp(head: &[u8]) -> u64 {
     }
     let (mut before, mut marked) = (0, false);
     let mut block = Block::default();
-    for (number, (line, _)) in (1..).zip(lines::split(head).take_while(|(line, _)| line.len() <= lines::MAX_LINE)) {
+    // No line can follow one that has no end.
+    let whole = lines::split(head).take_while(|(line, end)| line.len() <= lines::MAX_LINE && !end.is_empty());
+    for (number, (line, _)) in (1..).zip(whole) {
         iso::parse(line, &mut block);
         let is_code = block.items.is_empty() && block.words.iter().any(|word| b"GMXYZSFT".contains(&word.letter));
         if block.items.contains(&Item::ProgramNumber) && block.words.iter().all(|word| word.letter == b'N') {

@@ -77,7 +77,7 @@ impl Editor {
             }
             Edit { renumber: self.added, ..edit }.apply(line, &step.layout, out);
             if !self.stamped && step.line >= self.head.lines_before_stamp {
-                self.stamp(start, &step.layout, out);
+                self.stamp(start, out);
             }
             if step.ends {
                 self.written = self.programmed;
@@ -180,14 +180,12 @@ impl Editor {
     }
 
     /// Puts the stamp after the line at `start` of `out`, or before it if nothing need come first.
-    fn stamp(&mut self, start: usize, layout: &Layout, out: &mut Vec<u8>) {
+    fn stamp(&mut self, start: usize, out: &mut Vec<u8>) {
         let mark = if out[start..].starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
         let after = out.split_off(if self.head.lines_before_stamp > 0 { out.len() } else { start + mark });
-        let unended = self.head.lines_before_stamp > 0 && layout.line_end == 0;
-        out.extend(self.head.line_end.iter().filter(|_| unended));
         self.number_added_block(out);
         out.extend(format!("{}(truefeed {})", self.head.profile.comment_lead, env!("CARGO_PKG_VERSION")).bytes());
-        out.extend(self.head.line_end.iter().filter(|_| !unended));
+        out.extend(&self.head.line_end);
         out.extend(after);
         self.stamped = true;
     }

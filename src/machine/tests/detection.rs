@@ -40,6 +40,7 @@ fn the_stamp_follows_the_tape_mark_and_the_program_number() {
         ("%|:12|G21", "2"),
         ("%|o1 sub|G0 X1", "1"),
         ("%_N_A_MPF|;$PATH=/_N_MPF_DIR|G17", "2"),
+        ("%_N_A_MPF|CYCLE800|;$PATH", "1"),
         ("0 BEGIN PGM A MM|1 M3", "1"),
     ];
     check(&cases, |text| detect::lines_before_stamp(text.replace('|', "\n").as_bytes()).to_string());
