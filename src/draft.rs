@@ -86,6 +86,22 @@ impl Draft {
     }
 }
 
+/// Files of which none appears until all are ready.
+#[derive(Default)]
+pub struct Drafts(Vec<Draft>);
+
+impl Drafts {
+    /// Has `write` fill a draft for `path`, if there is one.
+    pub fn add(&mut self, path: Option<&Path>, write: impl FnOnce(&mut Draft) -> Result<()>) -> Result<()> {
+        let Some(mut draft) = path.map(Draft::new).transpose()? else { return Ok(()) };
+        write(&mut draft).map(|()| self.0.push(draft))
+    }
+
+    pub fn publish(self) -> Result<()> {
+        self.0.into_iter().try_for_each(Draft::publish)
+    }
+}
+
 /// It is only advice, and does not wait.
 #[cfg(target_os = "linux")]
 fn start_to_disk(file: &File, bytes: Range<u64>) {

@@ -163,7 +163,7 @@ impl Finish {
         if let Some(path) = &self.plot {
             outcome.write_plot(path)?;
         }
-        streams::print(if self.json { serde_json::to_string_pretty(&outcome)? } else { outcome.to_string() })?;
+        streams::print_as(self.json, &outcome)?;
         streams::warn(outcome.warnings());
         Ok(ExitCode::SUCCESS)
     }

@@ -23,6 +23,7 @@ mod example;
 mod finish;
 mod flags;
 mod folders;
+mod heap;
 mod inspect;
 mod life;
 mod man;
@@ -77,6 +78,7 @@ enum Command {
 
 /// Runs the command of this process's arguments.
 pub fn run() -> ExitCode {
+    heap::share_if_limited();
     // Unheeded, a limit on file size would kill the run and leave its drafts behind. Heeded, it is a full disk.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());

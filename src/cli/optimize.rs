@@ -18,7 +18,7 @@ use std::process::ExitCode;
 pub struct Optimize {
     /// The posted program [default: standard input]
     program: Option<PathBuf>,
-    /// Where the new program goes; it appears whole or not at all [default: standard output]
+    /// Where the new program goes; it appears whole or not at all, and may replace the posted one [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Write the totals as JSON

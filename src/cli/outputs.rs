@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 pub fn keep_apart<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs: &[(&str, Option<&Path>)]) -> Result<()> {
     let mut taken: Vec<PathBuf> = inputs.into_iter().map(resolved).collect();
     for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((flag, (*path)?))) {
+        if path == Path::new("-") {
+            bail!("{flag} cannot go to standard output; give the name of a file");
+        }
         let is_device = path.metadata().is_ok_and(|about| !about.is_file());
         if taken.contains(&resolved(path)) && !is_device {
             bail!("{}: {flag} would replace a file that this run uses; give another name", path.display());

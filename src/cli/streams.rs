@@ -3,6 +3,7 @@
 use crate::Input;
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Stdin, Write};
 use std::path::{Path, PathBuf};
@@ -38,6 +39,11 @@ pub fn progress_bar(template: &str, quiet: bool) -> Result<ProgressBar> {
 /// A command's result, on standard output.
 pub fn print(result: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{result}").context("<stdout>: cannot write to it")
+}
+
+/// The same in words, or with `json` as data.
+pub fn print_as(json: bool, result: &(impl Display + Serialize)) -> Result<()> {
+    if json { print(serde_json::to_string_pretty(result)?) } else { print(result) }
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {

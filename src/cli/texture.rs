@@ -2,6 +2,7 @@
 
 use super::outputs::keep_apart;
 use super::streams;
+use crate::draft::Drafts;
 use crate::job::Bounds;
 use crate::params::texture;
 use anyhow::Result;
@@ -136,12 +137,13 @@ impl Texture {
         texture.gradient = self.search.method == "gradient";
 
         let outcome = texture.solve()?;
-        // The pass comes first, since it may be refused.
-        gcode.iter().try_for_each(|path| outcome.write_pass(path, *length))?;
-        png.iter().try_for_each(|path| outcome.write_png(path))?;
-        plot.iter().try_for_each(|path| outcome.write_plot(path))?;
-        height_map.iter().try_for_each(|path| outcome.write_height_map(path))?;
-        streams::print(if *json { serde_json::to_string_pretty(&outcome)? } else { outcome.to_string() })?;
+        let mut drafts = Drafts::default();
+        drafts.add(gcode.as_deref(), |draft| outcome.write_pass(draft, *length))?;
+        drafts.add(png.as_deref(), |draft| outcome.write_png(draft))?;
+        drafts.add(plot.as_deref(), |draft| outcome.write_plot(draft))?;
+        drafts.add(height_map.as_deref(), |draft| outcome.write_height_map(draft))?;
+        drafts.publish()?;
+        streams::print_as(*json, &outcome)?;
         streams::warn(outcome.warnings());
         Ok(ExitCode::SUCCESS)
     }

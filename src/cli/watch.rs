@@ -1,7 +1,7 @@
 //! `truefeed watch`.
 
 use super::folders::FolderFlags;
-use super::streams;
+use super::{heap, streams};
 use crate::folder::{self, Notice, Pace};
 use anyhow::{Context, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -45,26 +45,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.map(Duration::from_secs_f64).ok_or("give 0.05 to 86400 seconds")
 }
 
-/// Left to itself, glibc soon takes blocks the size of a model from its heaps, which then only grow.
-/// A fixed threshold prevents that, and is read only at the start, so the process starts over with one.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn keep_memory_flat() {
-    use std::env;
-    use std::os::unix::process::CommandExt;
-    const THRESHOLD: &str = "MALLOC_MMAP_THRESHOLD_";
-    // A second variable, since glibc takes its own away from a program with special rights.
-    const RESTARTED: &str = "TRUEFEED_RESTARTED";
-    if let (None, None, Ok(program)) = (env::var_os(THRESHOLD), env::var_os(RESTARTED), env::current_exe()) {
-        let mut command = std::process::Command::new(program);
-        // It returns only if it fails, and then this process does the work.
-        let _ = command.args(env::args_os().skip(1)).env(THRESHOLD, "131072").env(RESTARTED, "1").exec();
-    }
-}
-
 impl Watch {
     pub fn run(self) -> Result<ExitCode> {
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        keep_memory_flat();
+        heap::keep_flat();
         let stop = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             // A second signal ends it at once, should a dead share hold up the first.

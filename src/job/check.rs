@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 
 /// Wide enough for any machine; they are there to catch a slip of the unit, and NaN.
 const DIAMETER: RangeInclusive<f64> = 0.005..=500.0;
-const RPM: RangeInclusive<f64> = 1.0..=500_000.0;
+/// This also catches `12.000` for 12000.
+const RPM: RangeInclusive<f64> = 100.0..=500_000.0;
 const FEED: RangeInclusive<f64> = 0.1..=1e6;
 const CUTTING_SPEED: RangeInclusive<f64> = 0.01..=20_000.0;
 const CHIP: RangeInclusive<f64> = 1e-5..=10.0;

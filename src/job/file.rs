@@ -46,6 +46,7 @@ impl Job {
         }
         respell(table.get_mut())
             .map_err(|key| at(key.span().start, format!("`{}` is given twice; remove one", key.get_ref())))?;
+        misplaced(table.get_ref()).map_or(Ok(()), |(offset, message)| Err(at(offset, message)))?;
         let keys = Keys::of(table.get_ref());
         let mut job = Self::deserialize(toml::de::Deserializer::from(table)).map_err(fault)?;
         let parts = job.offsets.values_mut().map(|placement| &mut placement.part);
@@ -54,7 +55,11 @@ impl Job {
         for file in [&mut job.part, &mut job.normals, &mut job.tool_library].into_iter().chain(parts).flatten() {
             *file = locate(path.parent().unwrap_or(Path::new("")), file);
         }
-        job.check().map_err(|fault| Error::in_file(path, fault.to_string().trim_start_matches("--")))?;
+        job.check().map_err(|fault| {
+            let message = fault.to_string().trim_start_matches("--").to_owned();
+            keys.offset_of(&message)
+                .map_or_else(|| Error::in_file(path, &message), |offset| at(offset, message.clone()))
+        })?;
         Ok((job, keys))
     }
 }
@@ -102,6 +107,17 @@ fn respell(table: &mut DeTable<'_>) -> std::result::Result<(), Spanned<String>> 
     Ok(())
 }
 
+/// Finds the two slips in a table's name that leave only known keys.
+fn misplaced(table: &DeTable<'_>) -> Option<(usize, String)> {
+    if let Some(tool) = table.get("tool").filter(|tool| tool.get_ref().is_table()) {
+        return Some((tool.span().start, "`tool` is not a table; did you mean `tools`?".to_owned()));
+    }
+    [("tools", "1"), ("offsets", "G55")].into_iter().find_map(|(name, example)| {
+        let (key, _) = table.get(name)?.get_ref().as_table()?.iter().find(|(_, value)| !value.get_ref().is_table())?;
+        Some((key.span().start, format!("[{name}] does not say which one; did you mean such as [{name}.{example}]?")))
+    })
+}
+
 /// Adds a remedy to the parser's own words.
 fn explain(message: &str) -> String {
     let mut names = message.split('`').skip(1).step_by(2);
@@ -117,6 +133,7 @@ fn explain(message: &str) -> String {
                 ),
             }
         }
+        _ if message.starts_with("invalid boolean") => "the value is not known; put text in quotes".to_owned(),
         _ if message.contains("is not one of") => message.to_owned(),
         _ if message.contains("escape") || message.contains("unicode") => {
             format!("{message}; put a Windows path in single quotes")

@@ -2,30 +2,40 @@
 
 use super::{Job, Machine, Placement, Tool};
 use crate::error::Result;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
-/// The keys that a job file gives, each after those of its tables, spelled as the fields are.
+/// The keys that a job file gives, each after those of its tables, spelled as the fields are, and
+/// where in the file they stand.
 #[derive(Clone, Debug, Default)]
-pub struct Keys(BTreeSet<Vec<String>>);
+pub struct Keys(BTreeMap<Vec<String>, usize>);
 
 impl Keys {
     pub(super) fn of(table: &DeTable<'_>) -> Self {
-        let mut keys = BTreeSet::new();
+        let mut keys = BTreeMap::new();
         for (key, value) in table {
-            let key = key.get_ref().to_string();
+            let (offset, key) = (key.span().start, key.get_ref().to_string());
             if let DeValue::Table(inner) = value.get_ref() {
-                keys.extend(Self::of(inner).0.into_iter().map(|rest| [vec![key.clone()], rest].concat()));
+                keys.extend(Self::of(inner).0.into_iter().map(|(rest, at)| ([vec![key.clone()], rest].concat(), at)));
             }
-            keys.insert(vec![key]);
+            keys.insert(vec![key], offset);
         }
         Self(keys)
     }
 
+    /// Where the setting stands that a message starts with, as `key` or `[table] key`.
+    pub(super) fn offset_of(&self, message: &str) -> Option<usize> {
+        self.0.iter().find_map(|(path, offset)| {
+            let (key, tables) = path.split_last()?;
+            let name = if tables.is_empty() { format!("{key} ") } else { format!("[{}] {key} ", tables.join(".")) };
+            message.starts_with(&name).then_some(*offset)
+        })
+    }
+
     fn has(&self, tables: &[&str], field: &str) -> bool {
         let key = tables.iter().map(|table| (*table).to_owned()).chain([field.replace('_', "-")]);
-        self.0.contains(&key.collect::<Vec<_>>())
+        self.0.contains_key(&key.collect::<Vec<_>>())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds what no control would run: a program cut short, binary data, a number that is not finite,
 //! a move or brackets without end. What is merely not understood passes through, but this is refused.
 
-use super::detect::{begins_klartext, is_control};
+use super::detect::{HOLDS_BINARY, begins_klartext, is_control};
 use super::moves::Move;
 use super::step::{Action, Step};
 use crate::gcode::expression::MAX_NESTING;
@@ -19,8 +19,9 @@ const STRAY_CONTROLS: usize = 4;
 /// samples at their closest spacing.
 pub const LONGEST_MOVE: f64 = 500_000.0;
 const MOST_TURNS: f64 = 50_000.0;
-/// How posts print a number that is not finite. The last is Windows's `1.#INF`, `1.#IND` and `1.#QNAN`.
-const NOT_FINITE: [&[u8]; 4] = [b"INFINITY", b"INF", b"NAN", b"1.#"];
+/// How posts print a number that is not finite. Stars fill a field that overflows, and the last is Windows's
+/// `1.#INF`, `1.#IND` and `1.#QNAN`.
+const NOT_FINITE: [&[u8]; 6] = [b"INFINITY", b"INF", b"NAN", "∞".as_bytes(), b"***", b"1.#"];
 
 /// What the lines so far show of a program's start and end.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,8 +30,8 @@ pub struct Inspector {
     opened: bool,
     /// By an end code or a second `%`.
     closed: bool,
-    /// Whether the last move was a feed move.
-    pub cutting: bool,
+    /// Whether the spindle has been started or a feed move made, and no M5 has come since.
+    pub running: bool,
 }
 
 /// A line that has been carried out.
@@ -48,8 +49,9 @@ impl Inspector {
     /// Takes a move of plain numbers, and says whether it was one.
     #[inline]
     pub fn passes(&mut self, step: &Step, block: &Block) -> bool {
+        self.running |= step.feed_move().is_some() || block.numbers(b'M').any(|code| code == 3.0 || code == 4.0);
+        self.running &= block.numbers(b'M').all(|code| code != 5.0);
         let Action::Move(path) = &step.action else { return false };
-        self.cutting = !path.rapid;
         block.items.is_empty() && block.expressions.is_empty() && !step.ends && path.is_known() && !is_endless(path)
     }
 
@@ -64,7 +66,7 @@ impl Inspector {
             !size.is_finite() || is_axis && *size >= LARGEST_VALUE
         };
         if line.begun && !self.closed && code().filter(|(_, byte)| is_control(*byte)).count() > STRAY_CONTROLS {
-            Err("the line holds zeros or binary data; copy or post the program again".to_owned())
+            Err(HOLDS_BINARY.to_owned())
         } else if let Some(word) = code().find_map(|(at, _)| word_at(line.text, at).filter(is_absurd)) {
             let fault = if word.1.is_finite() { "is beyond any machine" } else { "is not a finite number" };
             let word = text::quote(&text::decode(word.0));
@@ -91,8 +93,10 @@ impl Inspector {
         let fault = match grammar {
             _ if !self.opened || self.closed => return Ok(()),
             Grammar::Klartext => "it has no END PGM",
-            // Some posts open with `%` and write no end code, but they do retract.
-            Grammar::Iso if self.cutting && !has_returned => "it opens with %, and ends in a cut with no end code",
+            // Some posts open with `%` and write no end code, but they do stop the spindle.
+            Grammar::Iso if self.running && !has_returned => {
+                "it opens with %, and has no end code, closing % or last M5"
+            }
             Grammar::Iso => return Ok(()),
         };
         Err(format!("the program is cut short: {fault}; copy or post it again"))
@@ -137,7 +141,7 @@ fn word_at(text: &[u8], at: usize) -> Option<(&[u8], f64)> {
         })
     });
     let is_part = |byte: &&u8| match spelled {
-        Some(_) => byte.is_ascii_alphanumeric() || b".#".contains(byte),
+        Some(_) => byte.is_ascii_alphanumeric() || b".#*".contains(byte) || "∞".as_bytes().contains(byte),
         None => byte.is_ascii_digit() || b".e+".contains(byte),
     };
     let number = &value[..value.iter().take_while(is_part).count()];

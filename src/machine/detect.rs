@@ -7,6 +7,9 @@ use crate::job::Control;
 
 /// How much of a program is looked at, in bytes. It is the same for a file and a pipe.
 pub const HEAD_SIZE: usize = 256 * 1024;
+/// A file that starts with so many lines of text was text once.
+const TEXT_LINES: usize = 5;
+pub(super) const HOLDS_BINARY: &str = "the line holds zeros or binary data; copy or post the program again";
 
 /// Words in a header comment that name the control, and so the post.
 const NAMES: &[(&str, Control)] = &[
@@ -154,10 +157,21 @@ pub(super) fn is_control(byte: u8) -> bool {
     byte < b' ' && !b"\t\n\r\x0c\x1a".contains(&byte)
 }
 
-/// Refuses the file `name` if its start is no text.
+/// Refuses the file `name` if its start is no text, or is a drawing.
 pub fn check_text(head: &[u8], name: &str) -> Result<()> {
+    let lines = || lines::split(head).map(|(line, _)| line);
+    let refuse = |message: &str| Err(Error::in_file(name.as_ref(), message));
     if is_binary(head) {
-        return Err(Error::in_file(name.as_ref(), "is not text; give the posted program, and the model with --part"));
+        return match lines().position(|line| line.iter().any(|byte| is_control(*byte))) {
+            Some(clean @ TEXT_LINES..) if has_g_codes(head) => {
+                Err(Error::at_line(name, clean as u64 + 1, HOLDS_BINARY))
+            }
+            _ => refuse("is not text; give the posted program, and the model with --part"),
+        };
+    }
+    let first: Vec<&[u8]> = lines().take(TEXT_LINES * 4).map(<[u8]>::trim_ascii).collect();
+    if first.windows(2).any(|pair| pair == [&b"0"[..], b"SECTION"]) {
+        return refuse("is a DXF drawing; give the posted program, or mill the drawing with `truefeed pocket`");
     }
     Ok(())
 }

@@ -91,7 +91,7 @@ impl Interpreter {
         let step = plain::step(&Plain::parse(text)?, self.line + 1, layout, &mut self.machine)?;
         self.line += 1;
         self.block.comments.clear();
-        self.inspector.cutting = step.feed_move().is_some();
+        self.inspector.running |= step.feed_move().is_some();
         Some(step)
     }
 
@@ -117,7 +117,7 @@ impl Interpreter {
             Grammar::Iso => iso::execute(text, &self.block, machine)?,
             Grammar::Klartext => klartext::execute(text, &mut self.klartext, machine)?,
         }
-        if !self.inspector.passes(&machine.step, &self.block) {
+        if !self.inspector.passes(&machine.step, &self.block) || text.ends_with(b"\0") {
             self.examine(text)?;
         }
         let read = self.leave(was_defining);

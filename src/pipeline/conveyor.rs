@@ -9,6 +9,7 @@ use super::batch::{Batch, Stage};
 use crate::error::{Error, Result};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use std::sync::Mutex;
+use std::thread::Builder;
 
 /// Batches that may wait before and after the serial stage: about what the plan lets go at once, so
 /// that no core stands idle meanwhile.
@@ -57,8 +58,15 @@ pub fn run(
     let hopper = &Mutex::new(Hopper { fill, spares, queue: Some(queue) });
     std::thread::scope(|scope| {
         let (output, finished) = bounded(WAITING);
-        let mut threads = vec![scope.spawn(move || work_in_order(serial, &arrivals, &output))];
-        threads.extend(parallel.into_iter().map(|stage| scope.spawn(move || work_in_turn(stage, hopper))));
+        let in_order = move || work_in_order(serial, &arrivals, &output);
+        let start = |stage| Builder::new().spawn_scoped(scope, move || work_in_turn(stage, hopper));
+        let no_thread = |cause| Error::io("truefeed", "start a thread", cause);
+        // A failure drops `arrivals`, which stops any thread that has started.
+        let mut parallel = parallel.into_iter();
+        let mut threads = Vec::from_iter(parallel.next().map(start).transpose().map_err(no_thread)?);
+        threads.push(Builder::new().spawn_scoped(scope, in_order).map_err(no_thread)?);
+        // Further threads that cannot be had only make it slower.
+        threads.extend(parallel.map_while(|stage| start(stage).ok()));
         let mut deliver_all = || {
             while let Some(mut batch) = finished.recv().map_err(|_| stopped())?? {
                 deliver(&batch)?;

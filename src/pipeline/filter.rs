@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::machine::cause::Cause;
 use crate::report::Trial;
-use crate::summary::{Inspection, Summary};
+use crate::summary::{Inspection, Summary, json_file};
 use std::path::Path;
 
 const GIVE_A_FILE: &str = "that shows too late in a pipe, so give the program as a file, or give -o FILE";
@@ -95,7 +95,7 @@ impl Filter {
             report.publish(&summary, &findings.tally.accounts, &self.trials(&summary, &mut input, extras)?)?;
         }
         if let Some(mut file) = summary_file {
-            file.write(summary.to_json().as_bytes())?;
+            file.write(json_file(&summary).as_bytes())?;
             file.publish()?;
         }
         watchers.trace.map_or(Ok(()), Trace::publish)?;

@@ -1,16 +1,21 @@
 //! What the user should look at before running the new program, and what could make it better.
 
 use super::account::Account;
+use super::batch::Usage;
+use super::bed::offset_name;
 use super::findings::Findings;
 use super::fit::Verdict;
 use crate::job::{Changes, Job};
 use crate::machine::cause::Cause;
+use crate::machine::step::ToolId;
 use crate::summary::figure;
-use crate::tools::Source;
+use crate::tools::{Source, key};
 
 /// Peaks above these shares are worth a warning; the plan keeps below them.
 const HEAVY_CHIP: f64 = 1.035;
 const FAST_EDGE: f64 = 1.1;
+/// So is a program that takes this many times as long.
+const MUCH_SLOWER: f64 = 4.0;
 /// A hint is worth giving where it could save this share of the time.
 const WORTH_A_HINT: f64 = 0.08;
 /// The feeds at which mills cut, in mm/min, with a wide margin.
@@ -141,11 +146,41 @@ impl Findings {
                 ),
             );
         }
+        let [before, after] = self.tally.seconds();
+        if let Some(first) =
+            self.tally.accounts.iter().find(|account| account.changed > 0 && after > MUCH_SLOWER * before)
+        {
+            let remedy = "check --max-rpm, --max-feed, --vc and --fz, and that no number has a point for its thousands";
+            warn(
+                first.usage.first_line,
+                format!("the program takes {:.0} times as long as before; {remedy}", after / before),
+            );
+        }
         all
     }
 
+    /// The job's tables that apply to nothing, if what has been changed has none: their names may be slips.
+    fn stray_tables(&self, job: &Job) -> Vec<String> {
+        let stray = |kind: &str, names: Vec<&String>, applies: &dyn Fn(&str, &Usage) -> bool| {
+            let accounts = || self.tally.accounts.iter();
+            let bare = accounts()
+                .find(|account| account.changed > 0 && !names.iter().any(|name| applies(name, &account.usage)))?;
+            let name = names.iter().find(|name| !accounts().any(|account| applies(name, &account.usage)))?;
+            Some(format!(
+                "[{kind}.{name}] applies to nothing in this program, and {} has no such table; check its name",
+                self.title(bare)
+            ))
+        };
+        let tool =
+            stray("tools", job.tools.keys().collect(), &|name, usage| key(&ToolId::named(name)) == key(&usage.tool));
+        let offset = stray("offsets", job.offsets.keys().collect(), &|name, usage| {
+            offset_name(name).ok().as_deref() == usage.work_offset.as_deref()
+        });
+        tool.into_iter().chain(offset).collect()
+    }
+
     pub(super) fn notes(&self, job: &Job) -> Vec<String> {
-        let (accounts, mut notes) = (&self.tally.accounts, Vec::new());
+        let (accounts, mut notes) = (&self.tally.accounts, self.stray_tables(job));
         if accounts.iter().all(|account| account.usage.identity.ball.is_err()) {
             notes.push(
                 "no tool is known to be a ball, so there is nothing to change; --tool N with --tool-diameter names one"

@@ -6,7 +6,7 @@ mod totals;
 
 pub use request::Pocket;
 
-use crate::draft::Draft;
+use crate::draft::Drafts;
 use crate::error::{Error, Result};
 use crate::job::{Control, Job};
 use crate::pipeline::Output;
@@ -14,7 +14,7 @@ use crate::pocket::outline::Outline;
 use crate::pocket::plan::{Operation, plan};
 use crate::pocket::plane::Piece;
 use crate::pocket::{drawing, settings::Settings};
-use crate::summary::figure;
+use crate::summary::{figure, json_file};
 use crate::{post, report};
 use std::fmt;
 use std::path::Path;
@@ -82,21 +82,15 @@ impl PocketPlan {
         let heading = post::Heading { control: *control, name: &name, drawing, number: *number, coolant: *coolant };
         let program = post::program(&heading, &self.operations);
 
-        let mut drafts = Vec::new();
-        let mut draft = |path: Option<&Path>, text: &dyn Fn() -> String| {
-            let Some(path) = path else { return Ok(()) };
-            let mut draft = Draft::new(path)?;
-            draft.write(text().as_bytes()).map(|()| drafts.push(draft))
-        };
-        // Plain data with text keys always serialises.
-        draft(summary, &|| serde_json::to_string_pretty(&self.totals).unwrap_or_default() + "\n")?;
-        draft(picture, &|| report::pocket::picture(&self.walls, &self.operations))?;
-        draft(file, &|| program.clone())?;
-        drafts.into_iter().try_for_each(Draft::publish)?;
+        let mut drafts = Drafts::default();
+        drafts.add(summary, |draft| draft.write(json_file(&self.totals).as_bytes()))?;
+        drafts.add(picture, |draft| draft.write(report::pocket::picture(&self.walls, &self.operations).as_bytes()))?;
+        drafts.add(file, |draft| draft.write(program.as_bytes()))?;
+        drafts.publish()?;
         let Output::Stream(out) = output else { return Ok(()) };
         out.write_all(program.as_bytes())
             .and_then(|()| out.flush())
-            .map_err(|cause| Error::io("the output", "write it", cause))
+            .map_err(|cause| Error::io("<stdout>", "write to it", cause))
     }
 
     /// What the user should look at before running it.

@@ -74,11 +74,12 @@ impl Summary {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+}
 
-    pub(crate) fn to_json(&self) -> String {
-        // Plain data with text keys always serialises.
-        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
-    }
+/// Results as the text of a JSON file.
+pub fn json_file(results: &impl Serialize) -> String {
+    // Plain data with text keys always serialises.
+    serde_json::to_string_pretty(results).unwrap_or_default() + "\n"
 }
 
 /// Feed moves that run as programmed for one cause.

@@ -27,6 +27,16 @@ fn a_drawing_is_taken_whole_and_refused_cut_short() {
 }
 
 #[test]
+fn a_false_count_of_points_is_refused() {
+    for count in ["3", "5", "4000000000"] {
+        let groups = groups(1, 1, "").replace("90 4", &format!("90 {count}"));
+        refused("a.dxf", dxf(&groups), &format!("announces {count} points and holds 4"));
+    }
+    let spline = "0 SPLINE 71 1 73 4 40 0 40 0 40 1 40 1 10 5 20 5 10 9 20 9";
+    refused("a.dxf", dxf(&groups(1, 1, spline)), "a SPLINE announces 4 points and holds 2");
+}
+
+#[test]
 fn blocks_are_bounded_in_depth_and_in_what_they_come_to() {
     refused("a.dxf", dxf(&groups(64, 1, "")), "nested over 64 deep");
     refused("a.dxf", dxf(&groups(1, 1, "").replace("INSERT 2 B0", "INSERT 2 B1")), "holds itself");

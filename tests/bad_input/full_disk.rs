@@ -110,3 +110,15 @@ fn a_folder_gets_no_part_of_a_program() {
         assert!(!files.any(|bytes| bytes.starts_with(b"%")));
     }
 }
+
+#[test]
+fn one_output_that_cannot_be_written_keeps_back_the_others() {
+    let bench = Bench::new();
+    bench.refuses_after(
+        ":",
+        "texture --feed 18.841 --vc 61.0871 --grid 100 --gcode out.nc --png no/a.png",
+        "no/a.png",
+        "cannot write",
+    );
+    bench.refuses_after(":", &optimize("--part roof.stl --summary -"), "--summary", "give the name of a file");
+}

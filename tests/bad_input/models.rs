@@ -28,6 +28,22 @@ fn a_model_is_taken_whole_and_refused_cut_short() {
 }
 
 #[test]
+fn a_copy_that_is_not_yet_filled_is_refused() {
+    refused("a.stl", [counted(104), vec![0; 5000]].concat(), "holds a run of zeros");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_memory_gives_a_result_or_a_refusal() {
+    let bench = Bench::new();
+    bench.write_sparse("a.stl", counted(3_000_000), 84 + 50 * 3_000_000);
+    bench.refuses_after("ulimit -v 500000", &optimize("--part a.stl"), "a.stl", "3000000 triangles need");
+    let many = optimize("--part roof.stl --batch-size 1").replace("--threads 1", "--threads 64");
+    let run = bench.command("ulimit -v 500000", &many).output().unwrap();
+    assert!(run.status.success(), "{run:?}");
+}
+
+#[test]
 fn a_false_count_is_refused() {
     for count in [3, 5, 40_000_000, u32::MAX] {
         refused("a.stl", counted(count), &count.to_string());

@@ -1,6 +1,7 @@
 //! Programs that no control would run.
 
 use crate::bench::{BALL, Bench};
+use crate::samples::drawings::{ISLANDS, dxf, groups};
 use crate::samples::models;
 use crate::samples::programs::{ROOF, ROOF_KLARTEXT};
 
@@ -76,7 +77,19 @@ fn a_vast_move_off_the_part_runs_as_programmed_and_an_endless_one_is_refused() {
 #[test]
 fn a_number_that_is_not_finite_is_refused_in_code_but_not_in_text() {
     let vast = format!("X{}", "9".repeat(400));
-    for word in ["Xnan", "Y-nan(ind)", "Z+Inf", "X1.#INF", "Z-1.#IND00", "X0 FInfinity", "X1e999", "X1YNaN", &vast] {
+    for word in [
+        "Xnan",
+        "Y-nan(ind)",
+        "Z+Inf",
+        "X1.#INF",
+        "Z-1.#IND00",
+        "X0 FInfinity",
+        "X1e999",
+        "X1YNaN",
+        "X-∞",
+        "Y****** Z1",
+        &vast,
+    ] {
         refused(with(word), "is not a finite number");
     }
     refused(ROOF_KLARTEXT.replace("Y+20", "IY+nan"), ":6: `Y+nan` is not a finite number");
@@ -85,14 +98,15 @@ fn a_number_that_is_not_finite_is_refused_in_code_but_not_in_text() {
 
 #[test]
 fn a_program_that_opens_and_does_not_close_is_cut_short() {
-    for end in ["Y30", "Z-9.6\n", "X9."] {
+    for end in ["Y30", "Z-9.6\n", "X9.", "M3\n", "Y0\nG0 Z10\n"] {
         refused(&ROOF[..ROOF.find(end).unwrap() + end.len()], "the program is cut short");
     }
     refused(&ROOF_KLARTEXT[..ROOF_KLARTEXT.find("11 END").unwrap()], ":11: the program is cut short");
     let cut = &ROOF[..ROOF.rfind("G0").unwrap()];
-    for end in ["G0 Z10\n", "%\n", "M2", "M30\n\0\0\0\0\0\0\0\0"] {
+    for end in ["G0 Z10 M5\n", "M5\nG0 Z10", "%\n", "M2", "M30\n\0\0\0\0\0\0\0\0"] {
         taken(format!("{cut}{end}"));
     }
+    refused(format!("{}X1{}", &cut[2..], "\0".repeat(512)), "the line holds zeros");
     let wide: Vec<u8> = ROOF.encode_utf16().flat_map(u16::to_le_bytes).collect();
     refused(&wide[..wide.len() - 1], "not valid UTF-16");
 }
@@ -109,9 +123,15 @@ fn a_binary_file_is_no_program_to_any_command() {
 }
 
 #[test]
-fn a_hole_far_into_a_program_is_refused() {
+fn a_hole_in_a_program_is_refused_with_its_line() {
+    refused(with(&"\0".repeat(4096)), ":10: the line holds zeros or binary data");
     let hole = format!("{}Y1{}5", "Y10\nY11\n".repeat(40_000), "\0".repeat(512));
     refused(with(&hole), ":80010: the line holds zeros or binary data");
+}
+
+#[test]
+fn a_drawing_is_no_program() {
+    refused(dxf(&groups(1, 1, ISLANDS)), "is a DXF drawing");
 }
 
 #[test]

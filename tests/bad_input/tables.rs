@@ -128,5 +128,21 @@ fn a_misspelt_key_gets_a_suggestion_in_every_table() {
         let words = format!(":{line}: `{slip}` is not a setting here; did you mean `{key}`?");
         refused("--job", [&JOB[..at], slip, &JOB[at + key.len()..]].concat(), &words);
     }
+    refused("--job", "stock = 0\n[tool.1]\nskip = true", ":2: `tool` is not a table; did you mean `tools`?");
+    refused("--job", "[tools]\nskip = true", ":2: [tools] does not say which one; did you mean such as [tools.1]?");
+    refused("--normals", NORMALS.replace("nz", "nzz"), "by `nzz` did you mean `nz`?");
     refused(IMPORT, RECORDS.replace("life [", "lfie ["), "did you mean `life`?");
+    let bench = Bench::new();
+    bench.write("a.csv", "tool,material,vc,life,fed,app\nball,1045,100,256,0.1,1\nTotal,1045,100,256,0.1,1\n");
+    let said = bench.succeeds(&format!("{IMPORT} a.csv"));
+    let said = String::from_utf8([said.stdout, said.stderr].concat()).unwrap();
+    for words in ["`fed` (did you mean `feed`?)", "`app` (did you mean `ap`?)", "`Total` is not a record", "added 1 "] {
+        assert!(said.contains(words), "{said}");
+    }
+}
+
+#[test]
+fn a_value_out_of_range_is_refused_with_its_line() {
+    refused("--job", JOB.replace("12000", "12.000"), ":3: max-rpm is 12; give 100 to 500000 rpm");
+    refused("--job", JOB.replace("flutes = 2", "ap = nan"), ":16: [tools.1] ap is NaN");
 }

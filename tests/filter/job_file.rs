@@ -142,3 +142,25 @@ fn a_fault_in_the_job_file_has_its_line_and_remedy() {
         desk.run("optimize in.nc --job job.toml").refuses().says(words);
     }
 }
+
+#[test]
+fn a_table_whose_name_may_be_a_slip_is_pointed_out() {
+    let desk = Desk::with_fixture("bushing");
+    for (tables, stray) in [
+        ("[tools.11]", Some("[tools.11]")),
+        ("[offsets.G5]", Some("[offsets.G5]")),
+        ("[tools.T01]\n[tools.11]\n[offsets.g54]\n[offsets.G55]", None),
+    ] {
+        desk.write("job.toml", tables);
+        desk.optimize(fs::read(fixture("bushing.nc")).unwrap(), &format!("{SHOP} --job job.toml --summary s.json"))
+            .succeeds();
+        let notes = desk.json("s.json")["notes"].to_string();
+        assert_eq!(notes.split_once(" applies to nothing").map(|(start, _)| &start[2..]), stray, "{notes}");
+    }
+}
+
+#[test]
+fn a_limit_with_a_point_for_its_thousands_gets_a_warning() {
+    let (desk, program) = (Desk::with_fixture("bushing"), fs::read(fixture("bushing.nc")).unwrap());
+    desk.optimize(program, &format!("{SHOP} --max-feed 10.000")).succeeds().says("times as long as before");
+}

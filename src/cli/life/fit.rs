@@ -65,7 +65,7 @@ impl Fit {
             keep_apart(database.iter().map(|database| database.path()), &[("--plot", Some(plot))])?;
             study.write_plot(plot)?;
         }
-        streams::print(if self.json { study.to_json() } else { study.to_string() })?;
+        streams::print_as(self.json, &study)?;
         streams::warn(study.warnings());
         Ok(())
     }

@@ -134,7 +134,7 @@ impl Life {
             }
             Action::List { json, filter } => {
                 let records = select(&filter, &place)?;
-                streams::print(if json { records.to_json() } else { records.to_string() })?;
+                streams::print_as(json, &records)?;
             }
             Action::Export { file, decimal, filter } => {
                 let database = place.database()?;

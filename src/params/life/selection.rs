@@ -7,14 +7,15 @@ use crate::error::{Error, Result};
 use crate::job::{Life, Limits};
 use crate::summary::counted;
 use crate::text::quote;
+use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 /// How many names a message lists.
 const MOST_NAMES: usize = 8;
 
-/// Records from a [`Database`]. They print as a table.
-#[derive(Clone, Debug)]
+/// Records from a [`Database`]. They print as a table, and serialise as an array.
+#[derive(Clone, Debug, Serialize)]
 pub struct Records(pub(super) Vec<Record>);
 
 fn names(filter: &Life) -> impl Iterator<Item = (Field, &String)> {
@@ -73,12 +74,6 @@ impl Records {
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
-    }
-
-    /// The records as a JSON array.
-    pub fn to_json(&self) -> String {
-        // Plain data with text keys always serialises.
-        serde_json::to_string_pretty(&self.0).unwrap_or_default()
     }
 
     /// The names in one field, each under its folded form.

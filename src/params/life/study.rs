@@ -12,7 +12,8 @@ use std::collections::BTreeMap;
 /// A value this close to the tested ones is one of them.
 const ROUNDING: f64 = 1e-6;
 
-/// What records or constants say of an edge's life. It prints as a page.
+/// What records or constants say of an edge's life. It prints as a page, and serialises as the JSON
+/// that `docs/life.md` lists.
 #[derive(Clone, Debug, Serialize)]
 pub struct Study {
     pub(super) version: u32,
@@ -93,12 +94,6 @@ impl Study {
     /// What the user should know before relying on it.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
-    }
-
-    /// The JSON that `docs/life.md` lists.
-    pub fn to_json(&self) -> String {
-        // Plain data with text keys always serialises.
-        serde_json::to_string_pretty(self).unwrap_or_default()
     }
 
     /// The speed for a `life` that is best for `purpose`, if there is one.

@@ -29,7 +29,7 @@ fn studies(mut table: impl FnMut(&str) -> String, settings: &Life) -> Vec<Value>
             (settings.db, settings.tool) = (Some(db.clone()), Some(format!("T{set}")));
             (settings.change_time, settings.edge_cost, settings.machine_rate) = (Some(120.0), Some(30.0), Some(90.0));
             let study = Study::new(&settings).unwrap().at_speed(240.0).unwrap().for_life(30.0).unwrap();
-            all.push(serde_json::from_str(&study.to_json()).unwrap());
+            all.push(serde_json::to_value(&study).unwrap());
         }
     }
     all

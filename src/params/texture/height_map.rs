@@ -3,7 +3,6 @@
 use super::outcome::TextureOutcome;
 use crate::draft::Draft;
 use crate::error::Result;
-use std::path::Path;
 
 /// The format wants dates, as ddmmyyyyHHMM. Nothing was measured, and a fixed one keeps runs the same.
 const DATE: &str = "010120000000";
@@ -12,9 +11,9 @@ const VALUES_IN_LINE: usize = 8;
 
 impl TextureOutcome {
     /// Writes every height, with one profile along the cut for each µm of feed.
-    pub fn write_height_map(&self, path: &Path) -> Result<()> {
+    pub fn write_height_map(&self, draft: &mut Draft) -> Result<()> {
         let Self { feed_um, vc, texture, .. } = self;
-        let (mut draft, side) = (Draft::new(path)?, texture.grid);
+        let side = texture.grid;
         let mut write = |text: String| draft.write(text.replace('\n', "\r\n").as_bytes());
         // Scales are in metres. Data type 7 is a double, and a resolution below zero is an unknown one.
         write(format!(
@@ -41,7 +40,6 @@ CheckType = 0
         }
         write(format!(
             "*\nSource = geometric model, not a measurement\nFeed = {feed_um} um/rev\nCuttingSpeed = {vc} m/min\n*\n"
-        ))?;
-        draft.publish()
+        ))
     }
 }

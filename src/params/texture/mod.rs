@@ -18,6 +18,7 @@ pub use surface::Trial;
 
 use crate::error::{Error, Result};
 use crate::job::Bounds;
+use crate::parallel;
 use crate::summary::figure;
 use outcome::Method;
 use rayon::prelude::*;
@@ -105,15 +106,11 @@ impl Texture {
                 (search::best(self).ok_or_else(|| self.too_rough())?, Method::Search)
             };
             Ok(TextureOutcome::new(self, trial, method))
-        })?
+        })
     }
 
-    fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T> {
-        let wanted = crate::parallel::threads(self.threads);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(MOST_HEIGHTS / self.grid.pow(2))).build();
-        Ok(pool
-            .map_err(|cause| Error::Setting(format!("cannot start threads: {cause}; lower --threads")))?
-            .install(work))
+    fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        parallel::on(parallel::threads(self.threads).min(MOST_HEIGHTS / self.grid.pow(2)), work)
     }
 
     /// The trials at these feeds and speeds.

@@ -2,7 +2,6 @@
 
 use super::Texture;
 use super::surface::{Ripples, Trial};
-use crate::error::Result;
 use crate::job::Bounds;
 use crate::summary::figure;
 use serde::Serialize;
@@ -181,7 +180,7 @@ impl TextureOutcome {
     }
 
     /// Trials over the feed at this speed, and over the speed at this feed.
-    pub(crate) fn curves(&self) -> Result<[Vec<Trial>; 2]> {
+    pub(crate) fn curves(&self) -> [Vec<Trial>; 2] {
         let Self { feed_um: feed, vc, ref texture, .. } = *self;
         let shown =
             |range: Bounds, at: f64| if range.is_single() { Bounds { low: 0.5 * at, high: 1.5 * at } } else { range };

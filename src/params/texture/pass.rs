@@ -4,19 +4,18 @@ use super::TextureOutcome;
 use crate::draft::Draft;
 use crate::error::{Error, Result};
 use crate::job::within;
-use std::path::Path;
 
 /// The gap to the work on the way in and out, in mm, beyond the reach of the ellipse.
 const CLEARANCE: f64 = 0.5;
 
 impl TextureOutcome {
     /// Writes a pass `length` mm long. One that the spindle or the work cannot take is refused.
-    pub fn write_pass(&self, path: &Path, length: f64) -> Result<()> {
+    pub fn write_pass(&self, draft: &mut Draft, length: f64) -> Result<()> {
         within("--length", length, 0.001..=5000.0, "mm")?;
         if let Some(reason) = self.overspeed().or_else(|| self.severs()) {
             return Err(Error::Setting(format!("no pass written: {reason}")));
         }
-        Draft::save(path, self.pass(length).as_bytes())
+        draft.write(self.pass(length).as_bytes())
     }
 
     fn pass(&self, length: f64) -> String {

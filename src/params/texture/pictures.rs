@@ -7,7 +7,6 @@ use crate::error::{Error, Result};
 use crate::report::axis::Axis;
 use crate::report::chart::{self, BLACK, BLUE, Panel, RED};
 use nalgebra::Vector3;
-use std::path::Path;
 
 /// A small grid is enlarged by a whole factor, to at most this many pixels a side.
 const PIXELS: usize = 800;
@@ -19,8 +18,8 @@ const AMBIENT: f64 = 0.3;
 
 impl TextureOutcome {
     /// Writes Sa and area against feed and against speed, as one SVG file.
-    pub fn write_plot(&self, path: &Path) -> Result<()> {
-        let [by_feed, by_speed] = self.curves()?;
+    pub fn write_plot(&self, draft: &mut Draft) -> Result<()> {
+        let [by_feed, by_speed] = self.curves();
         let pair = |trials: &[Trial], held: String, name: &str, x: fn(&Trial) -> f64, at: f64| {
             let panel = |title: &str, unit: &str, y: fn(&Trial) -> f64, result: f64| {
                 Panel::new(&format!("{title} at {held}"), Axis::linear(name), Axis::linear(unit))
@@ -36,12 +35,12 @@ impl TextureOutcome {
             pair(&by_feed, format!("{} m/min", self.vc), "Feed (µm/rev)", |trial| trial.feed, self.feed_um),
             pair(&by_speed, format!("{} µm/rev", self.feed_um), "Cutting speed (m/min)", |trial| trial.vc, self.vc),
         ];
-        Draft::save(path, chart::svg("Elliptical turning", panels.as_flattened()).as_bytes())
+        draft.write(chart::svg("Elliptical turning", panels.as_flattened()).as_bytes())
     }
 
     /// Writes the surface from above as a PNG, lit from the upper left and tinted by height. The cut
     /// runs to the right, and the feed downward.
-    pub fn write_png(&self, path: &Path) -> Result<()> {
+    pub fn write_png(&self, draft: &mut Draft) -> Result<()> {
         let (heights, side) = (self.heights(), self.texture.grid);
         let (lowest, highest) = heights.iter().fold((f64::MAX, f64::MIN), |(low, high), z| (z.min(low), z.max(high)));
         // Low and mostly along the cut, where the slopes are the slightest.
@@ -59,7 +58,7 @@ impl TextureOutcome {
         let width = zoom * side;
         let pixels: Vec<u8> = (0..width * width).flat_map(|at| colour(at % width / zoom, at / width / zoom)).collect();
         let bytes = encode(&pixels, width as u32, zoom as u32).map_err(|fault| Error::Internal(fault.to_string()))?;
-        Draft::save(path, &bytes)
+        draft.write(&bytes)
     }
 }
 

@@ -16,6 +16,7 @@ mod triangle;
 #[cfg(test)]
 mod tests;
 
+use crate::parallel;
 use bounds::{Bound, Extent, Group, Outlook, Probe, corners_of_box};
 use cones::{Cone, Fans};
 use facets::Facets;
@@ -26,6 +27,9 @@ use rayon::prelude::*;
 pub use search::{Contact, Nearest, Scratch, Search, Stance};
 pub use triangle::Triangle;
 use triangle::has_area;
+
+/// So many triangles are worth a thread.
+const LEAST_SHARE: usize = 16_384;
 
 #[derive(Debug)]
 pub struct Index {
@@ -38,7 +42,11 @@ pub struct Index {
 
 impl Index {
     /// Triangles of no area are left out: they are no surface.
-    pub fn new(mut triangles: Vec<Triangle>) -> Self {
+    pub fn new(triangles: Vec<Triangle>) -> Self {
+        parallel::on(parallel::threads(None).min(triangles.len() / LEAST_SHARE), || Self::build(triangles))
+    }
+
+    fn build(mut triangles: Vec<Triangle>) -> Self {
         triangles.retain(has_area);
         let [low, high] = corners_of_box(&triangles);
         let origin = low / 2.0 + high / 2.0;

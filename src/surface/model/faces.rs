@@ -18,6 +18,7 @@ pub struct Faces {
 impl Faces {
     /// Adds a face, keeping its winding.
     pub fn push(&mut self, corners: &[Point]) -> Result<(), String> {
+        self.triangles.try_reserve(corners.len()).map_err(|_| "the memory is full; export a coarser mesh")?;
         match *corners {
             [] | [_] | [_, _] => return Err(format!("a face has fewer than three corners; {EXPORT_AGAIN}")),
             [a, b, c] => self.triangles.push([a, b, c]),

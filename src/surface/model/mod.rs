@@ -25,6 +25,8 @@ pub use stl::surplus as stl_surplus;
 
 /// Ten times a finely meshed car-body die; the triangles alone then take 1.8 GB.
 const MAX_TRIANGLES: usize = 50_000_000;
+/// At the peak, while the index is built.
+const BYTES_PER_TRIANGLE: usize = 170;
 /// Holds a binary STL of [`MAX_TRIANGLES`].
 const ROOM: Room = Room { megabytes: 4096, remedy: "export a coarser mesh" };
 /// The remedy for a damaged file.
@@ -79,6 +81,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Model> {
 }
 
 fn check(triangles: &[Triangle]) -> std::result::Result<(), String> {
+    check_count(triangles.len())?;
     // Without an early exit, the loop compiles to vector instructions.
     let finite = |points: &[Point]| points.as_flattened().iter().fold(true, |all, value| all & value.is_finite());
     if !finite(triangles.as_flattened()) {
@@ -95,6 +98,18 @@ fn check(triangles: &[Triangle]) -> std::result::Result<(), String> {
 fn area_vector(corners: &[Point]) -> Vector3<f64> {
     let from_first = |corner: Point| Vector3::from(corner).cast::<f64>() - Vector3::from(corners[0]).cast::<f64>();
     corners.windows(2).map(|edge| from_first(edge[0]).cross(&from_first(edge[1]))).sum::<Vector3<f64>>() / 2.0
+}
+
+/// Refuses a count that is past the limit, or that the memory would not hold with its index.
+fn check_count(triangles: usize) -> std::result::Result<(), String> {
+    let (bytes, mut trial) = (triangles.saturating_mul(BYTES_PER_TRIANGLE), Vec::<u8>::new());
+    if triangles > MAX_TRIANGLES {
+        Err(too_many_triangles())
+    } else if std::hint::black_box(&mut trial).try_reserve_exact(bytes).is_err() {
+        Err(format!("its {triangles} triangles need {} MB, which is not free; export a coarser mesh", bytes >> 20))
+    } else {
+        Ok(())
+    }
 }
 
 fn too_many_triangles() -> String {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::faces::Faces;
-use super::{EXPORT_AGAIN, MAX_TRIANGLES, Point, Triangle, point, too_many_triangles};
+use super::{EXPORT_AGAIN, Point, Triangle, check_count, point};
 use crate::error::{Error, Result};
 use crate::text;
 
@@ -13,6 +13,8 @@ const HEADER_BYTES: usize = 84;
 const RECORD_BYTES: usize = 50;
 /// Exporters pad a file or sign it at its end; more than this is triangles that were not counted.
 const MAX_TRAILING_BYTES: usize = 4096;
+/// So many triangles of nothing but zeros are a part of the file that was never written.
+const UNFILLED: usize = 40;
 
 /// How many triangles the header of a binary file announces.
 pub fn count(bytes: &[u8]) -> Option<usize> {
@@ -39,8 +41,12 @@ pub fn parse_binary(path: &Path, bytes: &[u8]) -> Result<Vec<Triangle>> {
     if like_triangles && trailing.iter().any(|byte| *byte != trailing[0]) {
         return Err(miscounted("has a false count, or is not an STL"));
     }
-    if count > MAX_TRIANGLES {
-        return Err(Error::in_file(path, too_many_triangles()));
+    check_count(count).map_err(|fault| Error::in_file(path, fault))?;
+    if counted.as_chunks::<UNFILLED>().0.contains(&[[0; RECORD_BYTES]; UNFILLED]) {
+        return Err(Error::in_file(
+            path,
+            format!("holds a run of zeros, as a copy does that is not finished; {EXPORT_AGAIN}"),
+        ));
     }
     Ok(counted.iter().map(triangle).collect())
 }

@@ -1,6 +1,7 @@
 //! Knows the names that people and CAM systems give to columns and to their units.
 
 use super::MM_PER_INCH;
+use crate::text::{nearest, quote};
 
 /// Names in lower case without punctuation, best first. `?` stands for x, y, z; `!` for i, j, k; `#` for 0, 1, 2.
 const CONTACT: &[&str] = &["c?", "?c", "cc?", "?cc", "contact?", "?contact", "contactpoint?"];
@@ -79,4 +80,13 @@ pub fn declared_unit_mm(line: &str) -> Option<f64> {
     };
     let alone = || words.first().and_then(unit).filter(|_| words.iter().take(3).all(|word| *word == words[0]));
     after_keyword().or_else(after_in).or_else(bracketed).or_else(alone)
+}
+
+/// A suggestion for a name that may be a slip for one of the plainest.
+pub fn slip(fields: &[&str]) -> Option<String> {
+    const PLAINEST: [&str; 6] = ["x", "y", "z", "nx", "ny", "nz"];
+    let names: Vec<String> = fields.iter().map(|field| name_and_unit(field).0).collect();
+    let absent = || PLAINEST.into_iter().filter(|wanted| names.iter().all(|name| name != wanted));
+    let mut strangers = names.iter().filter(|name| !PLAINEST.contains(&name.as_str()));
+    strangers.find_map(|name| Some(format!(" (by {} did you mean `{}`?)", quote(name), nearest(name, absent())?)))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use nalgebra::Vector3;
 
-use super::columns::{Names, Triple, declared_unit_mm, unit_mm};
+use super::columns::{Names, Triple, declared_unit_mm, slip, unit_mm};
 use super::{MAX_MAGNITUDE, Sample, is_unit, number};
 use crate::error::{Error, Result};
 use crate::text;
@@ -117,7 +117,13 @@ impl Layout {
                     incomplete.get_or_insert((line, format!("{fault}; if they are normals, name them nx,ny,nz")));
                 }
                 (Some(_), None) | (None, Some(_)) if fields.len() == row.len() => {
-                    incomplete.get_or_insert((line, format!("the point or the normal is missing; {NAME_COLUMNS}")));
+                    incomplete.get_or_insert((
+                        line,
+                        format!(
+                            "the point or the normal is missing; {NAME_COLUMNS}{}",
+                            slip(&fields).unwrap_or_default()
+                        ),
+                    ));
                 }
                 _ => {}
             }

@@ -107,6 +107,13 @@ impl Heading {
     }
 }
 
+/// What a heading for `field` is most often meant to be. Among keys of two letters any slip gives
+/// another word, so those have their usual name.
+pub fn usual_name(field: Field) -> &'static str {
+    let names = NAMES.iter().find(|(own, ..)| *own == field).filter(|_| field.key().len() <= 2);
+    names.and_then(|(_, sure, _)| sure.split(' ').next()).unwrap_or(field.key())
+}
+
 /// The longest name that `words` start with, and the words after it.
 fn leading_name(words: &[String]) -> Option<(Field, Rank, &[String])> {
     (1..=words.len().min(MOST_WORDS)).rev().find_map(|count| {

@@ -4,7 +4,7 @@ use super::super::field::{Field, listed};
 use super::super::quantity::{Unit, Written, words};
 use super::super::record::{Record, tidy};
 use super::Import;
-use super::heading::{Heading, Measure, Rank};
+use super::heading::{Heading, Measure, Rank, usual_name};
 use super::table::{Cell, Row};
 use crate::error::{Error, Result};
 use crate::text::{nearest, quote};
@@ -169,9 +169,8 @@ impl<'a> Rules<'a> {
                 .push(format!("some columns are in inches or feet, but those with no unit are read as {taken}"));
         }
         let unread = headings.iter().filter(|(at, ..)| layout.columns.iter().all(|column| column.at != *at));
-        let absent = Field::ALL.into_iter().filter(|field| layout.columns.iter().all(|column| column.field != *field));
-        // Among keys of two letters, any slip gives another word.
-        let absent: Vec<Field> = absent.filter(|field| field.key().len() > 2).collect();
+        let is_absent = |field: &Field| layout.columns.iter().all(|column| column.field != *field);
+        let absent: Vec<Field> = Field::ALL.into_iter().filter(is_absent).collect();
         let unread = listed(unread.map(|(_, text, _)| match slip_for(text, &absent) {
             Some(key) => format!("{} (did you mean `{key}`?)", shown(text)),
             None => shown(text),
@@ -185,9 +184,17 @@ fn shown(heading: &str) -> String {
     quote(&tidy(heading))
 }
 
-/// The key of the one of `fields` that a heading may be a slip for.
+/// The name of the one of `fields` that a heading may be a slip for.
 fn slip_for(heading: &str, fields: &[Field]) -> Option<&'static str> {
-    nearest(words(heading).first()?, fields.iter().map(|field| field.key()))
+    let word = words(heading).into_iter().next()?;
+    let mut undoubled: Vec<char> = word.chars().collect();
+    undoubled.dedup();
+    let required = fields.iter().filter(|field| Field::REQUIRED.contains(field)).map(|field| field.key());
+    fields
+        .iter()
+        .map(|field| field.key())
+        .find(|key| key.chars().eq(undoubled.iter().copied()))
+        .or_else(|| nearest(&word, fields.iter().map(|field| usual_name(*field)).chain(required)))
 }
 
 fn lacking<'a>(missing: &[Field], found: usize, mut unread: impl Iterator<Item = &'a str>) -> String {

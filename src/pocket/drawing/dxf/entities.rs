@@ -51,6 +51,15 @@ fn polyline(sketch: &mut Sketch<'_>, vertices: &[(Point, f64)], closed: bool) ->
     Ok(())
 }
 
+/// Holds a list to the count that group `code` announces. Some exporters leave a count out, or at zero.
+fn check_count(sketch: &Sketch<'_>, record: Record<'_>, code: i32, held: usize) -> Result<(), Fault> {
+    let (kind, announced) = (record.kind(), record.number(code, 0.0)?);
+    if announced == 0.0 || announced == held as f64 {
+        return Ok(());
+    }
+    Err(sketch.fault(format!("a {kind} announces {announced} points and holds {held}; export the drawing again")))
+}
+
 fn light_polyline(sketch: &mut Sketch<'_>, record: Record<'_>) -> Result<(), Fault> {
     let (mut vertices, mut count): (Vec<_>, usize) =
         (record.points(10)?.into_iter().map(|point| (point, 0.0)).collect(), 0);
@@ -60,6 +69,7 @@ fn light_polyline(sketch: &mut Sketch<'_>, record: Record<'_>) -> Result<(), Fau
             vertex.1 = group.number()?;
         }
     }
+    check_count(sketch, record, 90, count)?;
     polyline(sketch, &vertices, record.has_flag(1)?)
 }
 
@@ -80,6 +90,7 @@ fn old_polyline(sketch: &mut Sketch<'_>, record: Record<'_>, following: &[Record
 fn any_spline(sketch: &mut Sketch<'_>, record: Record<'_>) -> Result<(), Fault> {
     let points = record.points(10)?;
     if !points.is_empty() {
+        check_count(sketch, record, 73, points.len())?;
         return spline::b_spline(
             sketch,
             record.number(71, 3.0)? as usize,
@@ -92,7 +103,9 @@ fn any_spline(sketch: &mut Sketch<'_>, record: Record<'_>) -> Result<(), Fault> 
         "a spline has fit points alone, and CAD programs differ on the curve between them; check it in the picture",
     );
     let tangents = [record.points(12)?.pop(), record.points(13)?.pop()];
-    spline::through(sketch, record.points(11)?, record.has_flag(1)?, tangents)
+    let points = record.points(11)?;
+    check_count(sketch, record, 74, points.len())?;
+    spline::through(sketch, points, record.has_flag(1)?, tangents)
 }
 
 /// Draws one of [`CURVES`], which comes before `following`.
