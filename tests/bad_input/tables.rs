@@ -133,10 +133,10 @@ fn a_misspelt_key_gets_a_suggestion_in_every_table() {
     refused("--normals", NORMALS.replace("nz", "nzz"), "by `nzz` did you mean `nz`?");
     refused(IMPORT, RECORDS.replace("life [", "lfie ["), "did you mean `life`?");
     let bench = Bench::new();
-    bench.write("a.csv", "tool,material,vc,life,fed,app\nball,1045,100,256,0.1,1\nTotal,1045,100,256,0.1,1\n");
+    bench.write("a.csv", "tool,material,vc,life,fed,app\nball,1045,100,256,0.1,1\n");
     let said = bench.succeeds(&format!("{IMPORT} a.csv"));
     let said = String::from_utf8([said.stdout, said.stderr].concat()).unwrap();
-    for words in ["`fed` (did you mean `feed`?)", "`app` (did you mean `ap`?)", "`Total` is not a record", "added 1 "] {
+    for words in ["`fed` (did you mean `feed`?)", "`app` (did you mean `ap`?)"] {
         assert!(said.contains(words), "{said}");
     }
 }

@@ -128,7 +128,7 @@ fn is_remark(row: &Row, layout: &Layout) -> bool {
     layout.columns.iter().all(is_empty)
         || (row.filled().count() == 1 && first.contains(char::is_alphabetic))
         || is_comment(row, layout)
-        || ((required.any(is_empty) || words(first).len() == 1) && is_total())
+        || (required.any(is_empty) && is_total())
 }
 
 /// A tool may be named `#3`, so a row that gives a speed or a life is no comment.
