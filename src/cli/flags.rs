@@ -1,6 +1,6 @@
 //! The flags that describe a job. Each has a key of the same name in the job file, and wins over it.
 
-use crate::{Acceleration, Changes, Control, Job, Placement, Units};
+use crate::job::{Acceleration, Changes, Control, Job, Placement, Units};
 use anyhow::Result;
 use std::path::PathBuf;
 

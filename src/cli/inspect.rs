@@ -2,7 +2,7 @@
 
 use super::flags::JobFlags;
 use super::streams::{self, named};
-use crate::Filter;
+use crate::pipeline::Filter;
 use anyhow::{Result, bail};
 use std::path::PathBuf;
 use std::process::ExitCode;

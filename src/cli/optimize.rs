@@ -3,7 +3,7 @@
 use super::flags::JobFlags;
 use super::outputs::keep_apart;
 use super::streams::{self, named};
-use crate::{Extras, Filter, Output};
+use crate::pipeline::{Extras, Filter, Output};
 use anyhow::Result;
 use std::io;
 use std::path::PathBuf;

@@ -3,8 +3,9 @@
 use super::flags::read_job;
 use super::outputs::keep_apart;
 use super::streams::{self, named};
-use crate::job::{Bounds, within};
-use crate::{Control, Output, Tool, Units, pocketing};
+use crate::job::{Bounds, Control, Tool, Units, within};
+use crate::pipeline::Output;
+use crate::pocketing;
 use anyhow::Result;
 use std::io;
 use std::path::PathBuf;

@@ -3,7 +3,8 @@
 use super::flags::read_job;
 use super::outputs::keep_apart;
 use super::streams::{self, named};
-use crate::{Control, Job, Units, probe};
+use crate::job::{Control, Job, Units};
+use crate::probe;
 use anyhow::Result;
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -1,6 +1,6 @@
 //! Standard input, output and error.
 
-use crate::Input;
+use crate::pipeline::Input;
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
@@ -47,6 +47,6 @@ pub fn print_as(json: bool, result: &(impl Display + Serialize)) -> Result<()> {
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<crate::Error>().is_some_and(crate::Error::is_closed_pipe)
+    error.downcast_ref::<crate::error::Error>().is_some_and(crate::error::Error::is_closed_pipe)
         || error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -2,7 +2,7 @@
 
 use super::flags::JobFlags;
 use super::streams;
-use crate::Filter;
+use crate::pipeline::Filter;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

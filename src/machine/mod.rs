@@ -5,6 +5,7 @@
 
 pub mod arc;
 pub mod cause;
+pub mod clock;
 pub mod codes;
 pub mod control;
 pub mod controller;
@@ -20,6 +21,7 @@ pub mod moves;
 mod plain;
 pub mod position;
 mod reversal;
+pub mod route;
 mod siemens;
 pub mod spindle;
 mod state;

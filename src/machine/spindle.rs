@@ -1,7 +1,8 @@
 //! A spindle that follows S at a steady rate, to show what a program does while it lags.
 
+use super::clock::Running;
 use super::step::{Action, Step};
-use super::time::{Figures, Running};
+use super::time::Figures;
 
 #[derive(Clone, Debug)]
 pub struct Spindle {

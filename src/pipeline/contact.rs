@@ -2,8 +2,9 @@
 
 use super::batch::{Batch, Context, Pass, Reading, Seat, Stage};
 use super::bed::Ground;
+use super::rig::Rig;
 use super::split::is_piece;
-use super::touch::{Course, Feeler, Rig};
+use super::touch::{Course, Feeler};
 use crate::error::Error;
 use crate::gcode::edit::Layout;
 use crate::gcode::{Grammar, Span};
@@ -13,7 +14,7 @@ use crate::machine::moves::Move;
 use crate::machine::position::rotary;
 use crate::machine::step::{Action, Setup, Step, Tracking, Words};
 use crate::machine::time::Leg;
-use crate::speed::Rules;
+use crate::speed::rules::Rules;
 use crate::speed::site::{Role, Site, Wish};
 use crate::speed::wish::{Cut, LastTerms, stop_cost};
 use crate::{prefetch, simd};

@@ -9,7 +9,7 @@ use crate::job::{Job, Units};
 use crate::machine::cause::Cause;
 use crate::machine::position::ROTARY_NAMES;
 use crate::machine::step::ToolId;
-use crate::speed::Rules;
+use crate::speed::rules::Rules;
 use crate::summary::{Alignment, FitSummary, Left, Level, Peak, Summary, ToolSummary, figure};
 use std::collections::BTreeMap;
 

@@ -8,8 +8,9 @@ use super::batch::{Batch, Pass, Reading, Seat, Stage};
 use crate::error::Result;
 use crate::machine::cause::Cause;
 use crate::prefetch;
+use crate::speed::Planner;
+use crate::speed::rules::Rules;
 use crate::speed::site::{Order, Role, Site};
-use crate::speed::{Planner, Rules};
 use std::collections::VecDeque;
 
 /// A longer passage is judged in parts of this many lines.

@@ -15,9 +15,9 @@ use super::shop::Shop;
 use super::tally::Tally;
 use crate::error::Result;
 use crate::machine::flow::Hindsight;
-use crate::machine::time::Route;
+use crate::machine::route::Route;
 use crate::simd;
-use crate::speed::Rules;
+use crate::speed::rules::Rules;
 
 /// No output goes down a pipe before this many bytes have come in, so that a small program is
 /// judged whole.

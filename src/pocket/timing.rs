@@ -4,14 +4,15 @@ use super::motion::{Motion, moves};
 use super::route::Area;
 use super::settings::{Mill, Settings};
 use crate::machine::arc::{Arc, Plane};
+use crate::machine::clock::{Clock, Running};
 use crate::machine::control::Profile;
 use crate::machine::controller::Conventions;
 use crate::machine::flow::Hindsight;
 use crate::machine::interpreter::Interpreter;
 use crate::machine::moves::Move;
 use crate::machine::position::Position;
+use crate::machine::route::Route;
 use crate::machine::step::{Action, Step};
-use crate::machine::time::{Clock, Route, Running};
 use nalgebra::Vector2;
 
 /// The seconds from the start of the spindle to the last retract.

@@ -3,8 +3,7 @@
 //! Things are drawn in the order given. One with an empty label stays out of the legend. A value
 //! that its axis cannot show, such as NaN, leaves a gap.
 
-use super::axis::Axis;
-use super::axis::Scale;
+use super::axis::{Axis, Scale};
 use std::collections::BTreeSet;
 
 /// Colours that stay apart for colour-blind readers, from the palette of Okabe and Ito.

@@ -1,6 +1,6 @@
 //! The page's words and tables, which need no script. Users' text reaches it only through [`text`].
 
-use super::{MOST_TOOLS, Trial};
+use super::given::{MOST_TOOLS, Trial};
 use crate::summary::{Peak, Range, Summary, ToolSummary, duration, figure};
 use serde_json::Value;
 

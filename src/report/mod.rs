@@ -6,6 +6,7 @@
 pub mod axis;
 pub mod chart;
 mod column;
+mod given;
 mod html;
 pub mod pocket;
 mod shell;
@@ -14,12 +15,13 @@ mod strip;
 mod tests;
 mod track;
 
+pub use given::{Course, Trial};
 pub use shell::Shell;
 
 use crate::job::Units;
 use crate::machine::cause::Cause;
 use crate::summary::{Record, Summary};
-use nalgebra::Vector3;
+use given::{MOST_TOOLS, cause_code};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use strip::Strip;
@@ -34,36 +36,6 @@ const SHELL_BYTES: usize = MOST_BYTES / 50 * 7;
 const MOST_STROKES: usize = 160_000;
 const MOST_SAMPLES: usize = 80_000;
 const MOST_FACES: usize = 50_000;
-/// Tools after this many are shown as one.
-const MOST_TOOLS: usize = 60;
-
-/// Where a feed move takes the tip.
-pub struct Course<'a> {
-    /// In the part's frame, from start to end, close enough to be joined by lines; none if not known.
-    pub points: &'a [Vector3<f64>],
-    /// Whether a new pass starts with it.
-    pub starts_pass: bool,
-    /// Its tool's place in the summary.
-    pub tool: usize,
-}
-
-/// The result of running the program with one VarMin.
-#[derive(Clone, Copy, Debug)]
-pub struct Trial {
-    pub var_min: f64,
-    pub seconds: f64,
-    pub speed_changes: u64,
-    /// As a share of the target. A wider band may gain its time by overspeed.
-    pub peak_cutting_speed: Option<f64>,
-}
-
-impl Trial {
-    pub fn of(summary: &Summary) -> Self {
-        let Summary { var_min, seconds_after: seconds, speed_changes, peak_cutting_speed: peak, .. } = *summary;
-        Self { var_min, seconds, speed_changes, peak_cutting_speed: peak.map(|peak| peak.ratio) }
-    }
-}
-
 /// The parts that the program cuts, each in its own frame.
 pub struct Parts {
     /// For each tool in the summary, the number of its part.
@@ -122,9 +94,4 @@ impl Report {
             "strip": self.strip.pack(STRIP_BYTES),
         })
     }
-}
-
-/// 0 stands for no cause.
-fn cause_code(cause: Option<Cause>) -> f64 {
-    cause.map_or(0.0, |cause| f64::from(cause as u8 + 1))
 }

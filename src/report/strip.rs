@@ -2,7 +2,7 @@
 //! that hold the least and the most of each curve. So every point drawn is a real move, and no peak is lost.
 
 use super::column::{self, Column};
-use super::{Course, cause_code};
+use super::given::{Course, cause_code};
 use crate::machine::cause::Cause;
 use crate::summary::Record;
 use serde_json::{Value, json};

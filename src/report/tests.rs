@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::machine::step::ToolId;
+use nalgebra::Vector3;
 use proptest::prelude::{Rng, RngExt};
 use proptest::test_runner::{RngAlgorithm, TestRng};
 

@@ -5,7 +5,7 @@
 //! whole passes are left out, evenly, of those tools and causes that have the most strokes.
 
 use super::column::{self, Column};
-use super::{Course, cause_code};
+use super::given::{Course, cause_code};
 use crate::machine::cause::Cause;
 use crate::summary::Record;
 use nalgebra::Vector3;

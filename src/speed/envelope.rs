@@ -3,7 +3,7 @@
 //! Over n revolutions at a braking rate β in rpm/s, the square of the speed falls by 120·β·n. A plan
 //! that never commands more than a line's limit keeps the spindle within every later one.
 
-use super::Rules;
+use super::rules::Rules;
 use super::site::{Role, Site};
 use crate::compare::{lower, same};
 

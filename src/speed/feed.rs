@@ -1,7 +1,7 @@
 //! The forward pass: F follows the speed that the spindle has surely reached.
 
-use super::Rules;
 use super::memo::Memo;
+use super::rules::Rules;
 use super::site::{Role, Site};
 use crate::compare::same;
 

@@ -1,8 +1,8 @@
 //! S for controls that take it anywhere: follow the wish, in steps of at least VarMin from the S
 //! last written.
 
+use super::rules::{Command, Rules};
 use super::site::{Role, Site};
-use super::{Command, Rules};
 use crate::compare::same;
 
 /// Goes through one window, line by line.

@@ -1,7 +1,8 @@
 use super::feed::round_down;
 use super::site::{Role, Wish};
 use super::*;
-use crate::job::{Acceleration, Control};
+use crate::job::{Acceleration, Changes, Control, Job};
+use crate::machine::control::Profile;
 use crate::machine::step::Words;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

@@ -1,7 +1,7 @@
 //! The speed and chip that a cut asks for within the limits.
 
-use super::Rules;
 use super::memo::Memo;
+use super::rules::Rules;
 use super::site::Wish;
 use crate::compare::{higher, lower};
 use crate::machine::step::{FeedMode, Setup, Step};

@@ -5,7 +5,7 @@ use crate::machine::moves::Move;
 use crate::machine::position::rotary;
 use crate::machine::step::{FeedMode, Step};
 use crate::pipeline::batch::Context;
-use crate::pipeline::touch::centre;
+use crate::pipeline::rig::centre;
 
 /// The way of the ball over the part is measured in chords of this many degrees, and at most so many.
 const CHORD_DEGREES: f64 = 5.0;

@@ -8,7 +8,8 @@ use crate::machine::position::rotary;
 use crate::machine::step::{Setup, ToolId};
 use crate::pipeline::batch::{Context, Seat};
 use crate::pipeline::bed::Ground;
-use crate::pipeline::touch::{CONTACT, Feeler, Rig};
+use crate::pipeline::rig::Rig;
+use crate::pipeline::touch::{CONTACT, Feeler};
 use crate::tools::Ball;
 
 /// Besides the band of contact, the gap may vary by this much between the samples of a move, or for

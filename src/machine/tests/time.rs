@@ -1,9 +1,11 @@
 use crate::job::{Control, Job};
+use crate::machine::clock::{Clock, Running};
 use crate::machine::control::Profile;
 use crate::machine::controller::Conventions;
 use crate::machine::flow::Hindsight;
 use crate::machine::interpreter::Interpreter;
-use crate::machine::time::{Clock, Figures, Route, Running};
+use crate::machine::route::Route;
+use crate::machine::time::Figures;
 
 /// The seconds that `program` takes from the origin, on a machine with no limits but those that `limit` sets.
 fn seconds(control: Control, program: &str, limit: impl FnOnce(&mut crate::job::Machine)) -> f64 {

@@ -2,7 +2,8 @@
 
 mod mistakes;
 
-use super::touch::{centre, tight_gap};
+use super::rig::centre;
+use super::touch::tight_gap;
 use crate::machine::kinematics::{Kinematics, Pose};
 use crate::machine::position::Position;
 use crate::machine::step::Setup;

@@ -1,0 +1,100 @@
+//! What could make the new program better, and settings that had no effect.
+
+use super::account::Account;
+use super::batch::Usage;
+use super::bed::offset_name;
+use super::findings::Findings;
+use crate::job::{Changes, Job};
+use crate::machine::cause::Cause;
+use crate::machine::step::ToolId;
+use crate::summary::figure;
+use crate::tools::{Source, key};
+
+/// A hint is worth giving where it could save this share of the time.
+const WORTH_A_HINT: f64 = 0.08;
+
+impl Findings {
+    /// The job's tables that apply to nothing, if what has been changed has none: their names may be slips.
+    fn stray_tables(&self, job: &Job) -> Vec<String> {
+        let stray = |kind: &str, names: Vec<&String>, applies: &dyn Fn(&str, &Usage) -> bool| {
+            let accounts = || self.tally.accounts.iter();
+            let bare = accounts()
+                .find(|account| account.changed > 0 && !names.iter().any(|name| applies(name, &account.usage)))?;
+            let name = names.iter().find(|name| !accounts().any(|account| applies(name, &account.usage)))?;
+            Some(format!(
+                "[{kind}.{name}] applies to nothing in this program, and {} has no such table; check its name",
+                self.title(bare)
+            ))
+        };
+        let tool =
+            stray("tools", job.tools.keys().collect(), &|name, usage| key(&ToolId::named(name)) == key(&usage.tool));
+        let offset = stray("offsets", job.offsets.keys().collect(), &|name, usage| {
+            offset_name(name).ok().as_deref() == usage.work_offset.as_deref()
+        });
+        tool.into_iter().chain(offset).collect()
+    }
+
+    pub(super) fn notes(&self, job: &Job) -> Vec<String> {
+        let (accounts, mut notes) = (&self.tally.accounts, self.stray_tables(job));
+        if accounts.iter().all(|account| account.usage.identity.ball.is_err()) {
+            notes.push(
+                "no tool is known to be a ball, so there is nothing to change; --tool N with --tool-diameter names one"
+                    .to_owned(),
+            );
+        }
+        let balls = || accounts.iter().filter_map(|account| account.usage.identity.ball.as_ref().ok());
+        if let (Some(given), Some(other)) = (job.tool_diameter, balls().next())
+            && balls().all(|ball| ball.diameter != given)
+        {
+            notes.push(format!(
+                "--tool-diameter applies to no tool, since the ball is described as {} mm; add --tool N to overrule that",
+                figure(other.diameter, 3)
+            ));
+        }
+        let is_unchecked =
+            |account: &Account| account.usage.identity.source == Source::Assumed && account.usage.bed.mesh().is_none();
+        if job.from_path && accounts.iter().any(|account| account.changed > 0 && is_unchecked(account)) {
+            notes.push(
+                "with no model, nothing checks that the tool is a ball of that diameter; make sure that it is"
+                    .to_owned(),
+            );
+        }
+        let is_held = |account: &Account| !account.speeds.rpm.is_empty() || account.left.contains_key(&Cause::NoGain);
+        let [all, in_long_blocks] = self.tally.held_back.map(|lost| lost > WORTH_A_HINT * self.tally.seconds()[1]);
+        let by_pass = self.rules.changes == Changes::BetweenPasses;
+        if by_pass && accounts.iter().any(is_held) && accounts.iter().all(|account| account.changed == 0) {
+            notes.push(
+                "with one S for each pass there is nothing to gain; `--changes paying` also changes it inside a pass, \
+                 where a stop may leave a mark"
+                    .to_owned(),
+            );
+        } else if by_pass && all {
+            notes.push(
+                "`--changes paying` may save more, but changes S inside a pass, where a stop may leave a mark"
+                    .to_owned(),
+            );
+        } else if in_long_blocks && !job.split_moves {
+            notes.push("long blocks have one S and F each; `--split-moves` may save more".to_owned());
+        }
+        if let Some(most) = accounts
+            .iter()
+            .filter(|account| account.doubled.count > 0)
+            .map(|account| account.doubled.worst.1)
+            .reduce(f64::max)
+        {
+            notes.push(format!("S is up to {most:.1} times its full-diameter value; giving the depth of cut with --ap is the cautious choice"));
+        }
+        let measured = job.machine.stops_at_s.or(job.machine.waits_for_spindle).is_some();
+        if self.tally.speed_changes > 0
+            && !self.head.profile.established
+            && !measured
+            && self.rules.changes == Changes::Anywhere
+        {
+            notes.push(
+                "some controls stop at every S; name yours with --control, or measure it with `truefeed probe`"
+                    .to_owned(),
+            );
+        }
+        notes
+    }
+}

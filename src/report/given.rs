@@ -1,0 +1,40 @@
+//! What the report is told of moves and trials, besides their records and the summary.
+
+use crate::machine::cause::Cause;
+use crate::summary::Summary;
+use nalgebra::Vector3;
+
+/// Tools after this many are shown as one.
+pub const MOST_TOOLS: usize = 60;
+
+/// Where a feed move takes the tip.
+pub struct Course<'a> {
+    /// In the part's frame, from start to end, close enough to be joined by lines; none if not known.
+    pub points: &'a [Vector3<f64>],
+    /// Whether a new pass starts with it.
+    pub starts_pass: bool,
+    /// Its tool's place in the summary.
+    pub tool: usize,
+}
+
+/// The result of running the program with one VarMin.
+#[derive(Clone, Copy, Debug)]
+pub struct Trial {
+    pub var_min: f64,
+    pub seconds: f64,
+    pub speed_changes: u64,
+    /// As a share of the target. A wider band may gain its time by overspeed.
+    pub peak_cutting_speed: Option<f64>,
+}
+
+impl Trial {
+    pub fn of(summary: &Summary) -> Self {
+        let Summary { var_min, seconds_after: seconds, speed_changes, peak_cutting_speed: peak, .. } = *summary;
+        Self { var_min, seconds, speed_changes, peak_cutting_speed: peak.map(|peak| peak.ratio) }
+    }
+}
+
+/// 0 stands for no cause.
+pub fn cause_code(cause: Option<Cause>) -> f64 {
+    cause.map_or(0.0, |cause| f64::from(cause as u8 + 1))
+}
