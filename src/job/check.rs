@@ -1,5 +1,6 @@
 //! Refuses settings that are out of range or at odds with each other, before any file is read.
 
+use super::bounds::within;
 use super::{Acceleration, Job, Machine, Placement, Tool, Units};
 use crate::error::{Error, Result};
 use std::ops::RangeInclusive;
@@ -31,10 +32,7 @@ impl Ranges<'_> {
         range: RangeInclusive<f64>,
         unit: &str,
     ) -> Result<()> {
-        values.into_iter().find(|value| !range.contains(value)).map_or(Ok(()), |value| {
-            let (prefix, low, high) = (self.prefix, range.start(), range.end());
-            Err(Error::Setting(format!("{prefix}{name} is {value}; give {low} to {high} {unit}").trim_end().to_owned()))
-        })
+        values.into_iter().try_for_each(|value| within(&format!("{}{name}", self.prefix), value, range.clone(), unit))
     }
 
     fn tool(&self, tool: &Tool, diameter_name: &str) -> Result<()> {
