@@ -99,6 +99,8 @@ impl Filter {
             file.publish()?;
         }
         watchers.trace.map_or(Ok(()), Trace::publish)?;
+        // The output may take the input's place, and Windows does not replace a file that is open.
+        drop(input);
         sink.publish()?;
         Ok(summary)
     }
