@@ -138,7 +138,8 @@ mod tests {
                 (folder.path().join("a.nc"), format!("%\nO1\n{}M30\n%\n", "G1 X1.\n".repeat(lines)));
             let mut parcel = Parcel::named(&target).unwrap();
             program.as_bytes().chunks(700).for_each(|piece| parcel.write_all(piece).unwrap());
-            parcel.file.unlock().unwrap();
+            // Windows lets no one else read a locked file. Where there are no locks, there is none to lift.
+            let _ = parcel.file.unlock();
             let draft = fs::read_to_string(parcel.name.as_ref().unwrap()).unwrap();
             assert!(draft.starts_with("This is an") && !draft.contains("O1") && !target.exists());
             parcel.deliver().unwrap();

@@ -191,7 +191,7 @@ impl Watcher<'_> {
 
     /// How many lines give that word for that name.
     pub fn count(&self, word: &str, name: &str) -> usize {
-        self.log().matches(&format!(" {word:9} {name}")).count()
+        self.log().matches(&format!(" {word:9} {}", name.replace('/', std::path::MAIN_SEPARATOR_STR))).count()
     }
 
     pub fn until(&self, what: &str, mut holds: impl FnMut() -> bool) {
