@@ -95,7 +95,8 @@ fn a_job_file_that_is_still_open_is_not_used() {
     file.write_all(b"vc = 70\n").unwrap();
     shop.post("a", 0);
     watcher.says("still open for writing");
-    file.write_all(b"max-rpm = 9000").unwrap();
+    // Only Linux tells of the closing, which vouches for a last line with no end.
+    file.write_all(if cfg!(windows) { b"max-rpm = 9000\n" } else { b"max-rpm = 9000" }).unwrap();
     drop(file);
     watcher.delivers("a.nc", &due);
 }
